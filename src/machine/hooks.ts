@@ -1,0 +1,51 @@
+/**
+ * How the machine is watched. No hook may change the guest, and none is part of the saved state.
+ *
+ * Time is `machine.steps`. One step is an instruction, one round of a `rep`, or the delivery of a
+ * fault or of a hardware interrupt; so each count names exactly one state.
+ */
+
+/** Lives outside guest memory, and is met before the instruction at its linear address runs. */
+export interface Breakpoint {
+  readonly address: number;
+  /** Called with all registers up to date. True stops the run. */
+  hit(): boolean;
+}
+
+/** Met after an instruction has touched any byte of a linear range. */
+export interface Watchpoint {
+  readonly address: number;
+  readonly size: number;
+  readonly access: 'read' | 'write' | 'any';
+  /** `instruction` is the linear address of the instruction that did it. True stops the run. */
+  hit(address: number, size: number, written: boolean, instruction: number): boolean;
+}
+
+export type TransferKind =
+  'software' | 'irq' | 'exception' | 'iret' | 'callGate' | 'farReturn' | 'sysenter' | 'sysexit';
+
+/**
+ * An interrupt's entry or an `iret`, in any ring, or another transfer that changed the ring.
+ * It is reported once complete, so the registers show where it arrived. The record is reused.
+ */
+export interface Transfer {
+  kind: TransferKind;
+  /** -1 where there is none. */
+  vector: number;
+  fromRing: number;
+  toRing: number;
+  fromCs: number;
+  /** The instruction that made the transfer, faulted, or was about to run. */
+  fromEip: number;
+  fromSs: number;
+  fromEsp: number;
+}
+
+/** True stops the run. */
+export type TransferHook = (transfer: Readonly<Transfer>) => boolean;
+
+/**
+ * Called after every step, with the linear address at which it began. The machine interprets while
+ * one is set; any hook may set or remove one. True stops the run.
+ */
+export type StepHook = (instruction: number) => boolean;
