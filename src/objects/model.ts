@@ -47,6 +47,15 @@ export interface Section {
   allocated: boolean;
   writable: boolean;
   executable: boolean;
+  /** An `SHT_…` number, for a section that is neither plain bytes nor reserved space. */
+  elfType?: number;
+  /** The size of each entry, in a section that is a table. */
+  entrySize?: number;
+  /** Set when the linker may keep one copy of equal entries, or of equal zero-ended strings. */
+  merge?: 'entries' | 'strings';
+  threadLocal?: boolean;
+  /** A COMDAT signature: of all the objects that have this group, only the first one's is linked. */
+  group?: string;
   relocations: Relocation[];
   lines: LineSpan[];
 }
@@ -60,6 +69,7 @@ export interface ObjectSymbol {
   size: number;
   binding: 'local' | 'global' | 'weak';
   type: 'none' | 'function' | 'object' | 'section';
+  visibility?: 'internal' | 'hidden' | 'protected';
   origin?: SourceOrigin;
   shape?: DataShape;
 }
@@ -67,6 +77,8 @@ export interface ObjectSymbol {
 /** A relocatable object, from our assembler or from an ELF32 file. */
 export interface ObjectFile {
   path: string;
+  /** What ELF's `FILE` symbol holds: the source as the command line spelt it. `path` by default. */
+  sourceName?: string;
   sections: Section[];
   symbols: ObjectSymbol[];
 }
@@ -78,9 +90,12 @@ export interface Segment {
   memorySize: number;
   writable: boolean;
   executable: boolean;
+  /** Where `bytes` lie in the ELF file, if that is already settled. */
+  fileOffset?: number;
 }
 
-export interface PlacedSection extends Omit<Section, 'relocations' | 'lines'> {
+export interface PlacedSection extends Omit<Section, 'relocations' | 'lines' | 'group'> {
+  /** 0 for a section that is not allocated, such as `.debug_info`. */
   address: number;
 }
 
@@ -100,4 +115,11 @@ export interface Executable {
   symbols: LinkedSymbol[];
   /** In order of address. */
   lines: LineSpan[];
+  /**
+   * What `.note.GNU-stack` sections asked for. With no such note, i386 Linux lets a program execute
+   * whatever it can read.
+   */
+  stack?: 'executable' | 'not-executable';
+  /** The ELF file, if the executable was read from one. */
+  file?: Uint8Array;
 }
