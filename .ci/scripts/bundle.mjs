@@ -1,0 +1,57 @@
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { build } from 'esbuild';
+import { root } from './import-typescript.mjs';
+
+export const dist = path.join(root, 'dist');
+
+const DECODER = 'iced_x86_bg.wasm';
+const decoderSource = createRequire(import.meta.url).resolve(`iced-x86/${DECODER}`);
+
+function replaceOrFail(text, pattern, replacement) {
+  const replaced = text.replace(pattern, replacement);
+  if (replaced === text) throw new Error(`iced-x86 has changed: ${pattern} matches nothing`);
+  return replaced;
+}
+
+/** iced-x86 reads its WebAssembly with `fs`. Node bundles find it beside them; browser bundles embed it. */
+function icedPlugin(platform) {
+  return {
+    name: 'iced-x86',
+    setup(plugin) {
+      plugin.onLoad({ filter: /iced_x86\.js$/ }, ({ path: file }) => {
+        let contents = replaceOrFail(fs.readFileSync(file, 'utf8'), /^const .* = require\(`util`\);$/m, '');
+        if (platform === 'node') {
+          fs.mkdirSync(dist, { recursive: true });
+          fs.copyFileSync(decoderSource, path.join(dist, DECODER));
+        } else {
+          contents = replaceOrFail(
+            contents,
+            /^const path = require\('path'\).*\r?\nconst bytes = .*$/m,
+            `const bytes = require('./${DECODER}');`,
+          );
+        }
+        return { contents, resolveDir: path.dirname(file) };
+      });
+    },
+  };
+}
+
+/** Bundles `entry` (a path from the project's root) into dist/`output`. Other options go to esbuild. */
+export function bundle({ entry, output, platform, ...options }) {
+  return build({
+    absWorkingDir: root,
+    entryPoints: [entry],
+    outfile: path.join(dist, output),
+    bundle: true,
+    platform,
+    format: 'cjs',
+    target: 'es2022',
+    minify: true,
+    loader: { '.wasm': 'binary' },
+    plugins: [icedPlugin(platform)],
+    logLevel: 'warning',
+    ...options,
+  });
+}
