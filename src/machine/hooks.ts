@@ -1,3 +1,5 @@
+import type { Fault } from './cpu/fault';
+
 /**
  * How the machine is watched. No hook may change the guest, and none is part of the saved state.
  *
@@ -49,3 +51,9 @@ export type TransferHook = (transfer: Readonly<Transfer>) => boolean;
  * one is set; any hook may set or remove one. True stops the run.
  */
 export type StepHook = (instruction: number) => boolean;
+
+/**
+ * Called for each fault before its delivery, with the registers at the faulting instruction; `earlier`
+ * lists the faults whose delivery led to it. True stops the run, but only at the first of a chain.
+ */
+export type FaultHook = (fault: Fault, earlier: readonly Fault[]) => boolean;
