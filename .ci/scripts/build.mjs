@@ -1,8 +1,12 @@
-// Writes dist/: the command, the extension, and the guest's sources.
+// Writes dist/, by running each build-*.mjs beside this one, or those named: node build.mjs [cli ...]
 import fs from 'node:fs';
-import path from 'node:path';
 import { dist } from './bundle.mjs';
-import { root } from './import-typescript.mjs';
 
-fs.rmSync(dist, { recursive: true, force: true });
-fs.cpSync(path.join(root, 'src/guest'), path.join(dist, 'guest'), { recursive: true });
+const wanted = process.argv.slice(2);
+const parts = fs
+  .readdirSync(new URL('.', import.meta.url))
+  .flatMap((name) => /^build-(.*)\.mjs$/.exec(name)?.[1] ?? [])
+  .filter((part) => wanted.length === 0 || wanted.includes(part));
+
+fs.mkdirSync(dist, { recursive: true });
+await Promise.all(parts.map((part) => import(`./build-${part}.mjs`)));
