@@ -9,6 +9,7 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['test/**/*.test.ts'],
+          setupFiles: ['test/support/setup.ts'],
           exclude: ['test/oracle/**', 'test/e2e/**'],
           // Sharing a worker lets test files share the decoder's tables and the built kernel.
           isolate: false,
@@ -20,6 +21,7 @@ export default defineConfig({
         test: {
           name: 'oracle',
           include: ['test/oracle/**/*.test.ts'],
+          setupFiles: ['test/support/setup.ts'],
           isolate: false,
           testTimeout: 5 * MINUTE,
           hookTimeout: 5 * MINUTE,
@@ -29,6 +31,7 @@ export default defineConfig({
         test: {
           name: 'e2e',
           include: ['test/e2e/**/*.test.ts'],
+          setupFiles: ['test/support/setup.ts'],
           fileParallelism: false,
           testTimeout: 3 * MINUTE,
           hookTimeout: 10 * MINUTE,

@@ -1,0 +1,22 @@
+import type { Machine } from '../machine/machine';
+import type { Stop } from '../machine/stop';
+import type { CallMonitor } from './calls/monitor';
+import type { GateChecks } from './checks/gate-checks';
+import type { Guest, Outcome } from './guest';
+import type { Symbols } from './symbols';
+import type { TransitionLog } from './transitions';
+
+/** A booted machine, with all that watches it. No instruction has run when `launch` gives it out. */
+export interface System {
+  readonly machine: Machine;
+  readonly guest: Guest;
+  readonly symbols: Symbols;
+  readonly calls: CallMonitor;
+  readonly checks: GateChecks;
+  /** Only under `debugging`. */
+  readonly transitions?: TransitionLog;
+  /** The end of the run, if this stop is one. */
+  outcomeOf(stop: Stop): Outcome | undefined;
+  /** Call this when the user changes a register or memory, after history has dropped its future. */
+  noteEdit(): void;
+}
