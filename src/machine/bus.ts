@@ -15,6 +15,8 @@ export const MUST_WAIT = Symbol('must wait');
 
 export class Ports {
   private readonly handlers = new Map<number, PortHandler>();
+  /** Told of each access to a port at which nothing is attached. */
+  onMissing?: (port: number, written: boolean) => void;
 
   /** An access goes whole to the handler of its first port. */
   attach(first: number, count: number, handler: PortHandler): void {
@@ -23,11 +25,17 @@ export class Ports {
 
   /** Where nothing answers, the bus reads as ones. */
   read(port: number, size: AccessSize): number {
-    return this.handlers.get(port)?.read?.(port, size) ?? -1;
+    return this.handlerAt(port, false)?.read?.(port, size) ?? -1;
   }
 
   write(port: number, value: number, size: AccessSize): void {
-    this.handlers.get(port)?.write?.(port, value, size);
+    this.handlerAt(port, true)?.write?.(port, value, size);
+  }
+
+  private handlerAt(port: number, written: boolean): PortHandler | undefined {
+    const handler = this.handlers.get(port);
+    if (!handler) this.onMissing?.(port, written);
+    return handler;
   }
 }
 

@@ -3,11 +3,11 @@ import type { Fault } from './cpu/fault';
 /**
  * How the machine is watched. No hook may change the guest, and none is part of the saved state.
  *
- * Time is `machine.steps`. One step is an instruction, one round of a `rep`, or the delivery of a
- * fault or of a hardware interrupt; so each count names exactly one state.
+ * Time is `machine.steps`. One step is an instruction, one round of a `rep`, the delivery of a fault
+ * or of a hardware interrupt, or a halted CPU's skip to the next timer; so each count names one state.
  */
 
-/** Lives outside guest memory, and is met before the instruction at its linear address runs. */
+/** Lives outside guest memory. Met before the instruction at its linear address runs; once for a `rep`. */
 export interface Breakpoint {
   readonly address: number;
   /** Called with all registers up to date. True stops the run. */

@@ -1,4 +1,5 @@
 import type { Cpu } from './cpu';
+import { EBX } from './registers';
 
 export type OperandKind =
   'none' | 'register' | 'highByte' | 'memory' | 'immediate' | 'segment' | 'control' | 'debug' | 'x87';
@@ -16,7 +17,7 @@ export type Handler = (cpu: Cpu, instruction: Instruction) => void;
 /** A decoded instruction. It does not depend on its address, so it is cached by physical page. */
 export interface Instruction {
   readonly execute: Handler;
-  /** iced's name in lower case; but `jcc`, `setcc`, `cmovcc`, and string instructions with no size letter. */
+  /** iced's name in lower case, but for the families that `nameOf` in decode.ts merges or splits. */
   readonly mnemonic: string;
   /** iced's `Code`, which names the exact form. */
   readonly code: number;
@@ -40,6 +41,12 @@ export interface Instruction {
   /** The condition's number in the encoding, from 0 (`o`) to 15 (`g`). */
   readonly condition: number;
   readonly repeat: 'none' | 'whileEqual' | 'whileUnequal';
+}
+
+/** `int3`, or the `xchg bx, bx` at which Bochs stops. */
+export function isDebugInstruction({ mnemonic, first, second }: Instruction): boolean {
+  if (mnemonic !== 'xchg') return mnemonic === 'int3';
+  return first.kind === 'register' && first.size === 2 && first.value === EBX && second.value === EBX;
 }
 
 /** Where the x87 plugs in. The CPU has already checked CR0.EM, CR0.TS and CR0.MP. */

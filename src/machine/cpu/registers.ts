@@ -13,15 +13,23 @@ export type RegisterName = (typeof REGISTER_NAMES)[number];
 /** The words after the general registers. They share the array so that translated code needs no other. */
 export const ZERO = 8;
 export const EIP = 9;
-export const FLAG_KIND = 10;
-export const FLAG_RESULT = 11;
-export const FLAG_OPERAND = 12;
+/** The six arithmetic flags, in the lazy form of flags.ts. */
+export const FLAG_RESULT = 10;
+export const FLAG_CARRIES = 11;
+export const FLAG_CARRY = 12;
 /** EFLAGS without its six arithmetic flags. */
 export const CONTROL_FLAGS = 13;
 /** The address of the last `ret`, `iret`, or indirect `jmp` or `call`, and where it went. */
 export const JUMP_SOURCE = 14;
 export const JUMP_TARGET = 15;
-export const REGISTER_WORDS = 16;
+export const CPL = 16;
+/** A bit for each segment register through which any offset is its own linear address, with no check. */
+export const FLAT_SEGMENTS = 17;
+/** How many more steps may run before the machine looks at its timers and interrupts. */
+export const BUDGET = 18;
+/** Four words for each of the six segment registers, then for LDTR, TR, GDTR and IDTR. */
+export const SEGMENT_WORDS = 20;
+export const REGISTER_WORDS = 60;
 
 /** Indexes into `cpu.segments`. */
 export const ES = 0;
@@ -30,6 +38,10 @@ export const SS = 2;
 export const DS = 3;
 export const FS = 4;
 export const GS = 5;
+export const LDTR = 6;
+export const TR = 7;
+export const GDTR = 8;
+export const IDTR = 9;
 export const SEGMENT_NAMES = ['es', 'cs', 'ss', 'ds', 'fs', 'gs'] as const;
 export type SegmentName = (typeof SEGMENT_NAMES)[number];
 

@@ -1,0 +1,135 @@
+import { LONGEST_INSTRUCTION } from '../disassemble';
+import { PAGE_MASK, PAGE_SIZE } from '../layout';
+import type { Cpu } from './cpu';
+import { countPrefixes, decode } from './decode';
+import { Fault, Vector, protectionFault } from './fault';
+import type { Instruction } from './instruction';
+import { CS } from './registers';
+
+/** Past this the cache starts again, so that a guest that runs through all its memory stays small. */
+const MOST_PAGES = 768;
+
+/** The decoded instructions that begin in one physical page. */
+export class CodePage {
+  readonly instructions = new Array<Instruction | undefined>(PAGE_SIZE);
+  /** Marks the bytes that are, or once were, part of one. */
+  readonly covered = new Uint8Array(PAGE_SIZE);
+  count = 0;
+
+  constructor(readonly address: number) {}
+}
+
+/** Decodes each instruction once, and forgets it when its bytes are written. */
+export class CodeCache {
+  /** Told when instructions of a page are forgotten. */
+  changed: (page: CodePage) => void = () => {};
+  private readonly pages = new Map<number, CodePage>();
+
+  constructor(private readonly cpu: Cpu) {
+    cpu.memory.beforeWrite = (address, length) => this.forget(address, length);
+  }
+
+  /** Writes to such a page must take the slow path. */
+  holdsCode(physical: number): boolean {
+    return this.pages.has(physical >>> 12);
+  }
+
+  pageAt(physical: number): CodePage {
+    let page = this.pages.get(physical >>> 12);
+    if (!page) {
+      if (this.pages.size >= MOST_PAGES) for (const old of this.pages.values()) this.drop(old);
+      page = new CodePage(physical - (physical & PAGE_MASK));
+      this.pages.set(physical >>> 12, page);
+      this.cpu.mmu.uncacheWrites();
+    }
+    return page;
+  }
+
+  /** The instruction at a linear address in `page`. It faults as a fetch does. */
+  fetch(page: CodePage, linear: number): Instruction {
+    const offset = linear & PAGE_MASK;
+    const { wide } = this.cpu.segments[CS];
+    const cached = page.instructions[offset];
+    const room = PAGE_SIZE - offset;
+    if (cached?.wide === wide && (cached.length <= room || this.tailMatches(cached, linear, room)))
+      return cached;
+
+    const { memory, mmu, mode } = this.cpu;
+    let bytes = memory.read(page.address + offset, Math.min(room, LONGEST_INSTRUCTION));
+    let decoded = decode(bytes, wide);
+    if (decoded === 'truncated' && room < LONGEST_INSTRUCTION) {
+      const tail = memory.read(mmu.translate(linear + room, 'execute', mode), LONGEST_INSTRUCTION - room);
+      bytes = Uint8Array.of(...bytes, ...tail);
+      decoded = decode(bytes, wide);
+    }
+    if (typeof decoded === 'string') throw invalidEncoding(bytes, wide);
+    return this.keep(page, offset, decoded);
+  }
+
+  /** The 32-bit instruction at an offset, if it is valid and ends within the page. It has no side effect. */
+  peek(page: CodePage, offset: number): Instruction | undefined {
+    const cached = page.instructions[offset];
+    if (cached) return cached.wide && offset + cached.length <= PAGE_SIZE ? cached : undefined;
+    const length = Math.min(PAGE_SIZE - offset, LONGEST_INSTRUCTION);
+    const decoded = decode(this.cpu.memory.read(page.address + offset, length), true);
+    return typeof decoded === 'string' ? undefined : this.keep(page, offset, decoded);
+  }
+
+  private keep(page: CodePage, offset: number, instruction: Instruction): Instruction {
+    if (!page.instructions[offset]) page.count++;
+    page.instructions[offset] = instruction;
+    page.covered.fill(1, offset, offset + instruction.length);
+    return instruction;
+  }
+
+  /** The next page may have been written or remapped, and nothing else watches for that. */
+  private tailMatches({ bytes }: Instruction, linear: number, room: number): boolean {
+    const { memory, mmu, mode } = this.cpu;
+    const tail = mmu.translate(linear + room, 'execute', mode) - room;
+    for (let at = room; at < bytes.length; at++) if (memory.read8(tail + at) !== bytes[at]) return false;
+    return true;
+  }
+
+  private forget(address: number, length: number): void {
+    const page = this.pages.get(address >>> 12);
+    if (!page) return;
+    const start = address & PAGE_MASK;
+    const end = start + length;
+    let first = start;
+    while (first < end && !page.covered[first]) first++;
+    if (first === end) return;
+
+    for (let offset = Math.max(0, first - LONGEST_INSTRUCTION); offset < end; offset++) {
+      const instruction = page.instructions[offset];
+      if (!instruction || offset + instruction.length <= start) continue;
+      page.instructions[offset] = undefined;
+      page.count--;
+    }
+    page.covered.fill(0, start, end);
+    if (page.count === 0) this.drop(page);
+    else this.changed(page);
+  }
+
+  private drop(page: CodePage): void {
+    this.pages.delete(page.address >>> 12);
+    this.cpu.mmu.generation++;
+    this.changed(page);
+  }
+}
+
+function invalidEncoding(bytes: Uint8Array, wide: boolean): Fault {
+  // It is only too long if it would be valid with each prefix given once.
+  const prefixes = countPrefixes(bytes);
+  const distinct = new Set(bytes.subarray(0, prefixes));
+  const shortened = Uint8Array.of(...distinct, ...bytes.subarray(prefixes), ...new Uint8Array(prefixes));
+  const retried = decode(shortened, wide);
+  const length = typeof retried === 'string' ? 0 : retried.length + prefixes - distinct.size;
+  if (prefixes === LONGEST_INSTRUCTION || length > LONGEST_INSTRUCTION) {
+    return protectionFault(0, { check: 'instructionTooLong' });
+  }
+  return new Fault(Vector.invalidOpcode, undefined, {
+    check: 'invalidOpcode',
+    bytes: [...bytes.subarray(0, prefixes + 2)],
+    deliberate: false,
+  });
+}

@@ -1,0 +1,112 @@
+import { PAGE_SIZE } from './layout';
+import type { Memory } from './memory';
+
+const CHUNK_PAGES = 128;
+const POINTER_BYTES = 8;
+const PAGE_COST = PAGE_SIZE + 200;
+const CHUNK_COST = CHUNK_PAGES * POINTER_BYTES;
+const SPARE_PAGES = 2048;
+const ZEROS = new Uint8Array(PAGE_SIZE);
+
+interface Shared<T> {
+  users: number;
+  readonly content: T;
+}
+type Page = Shared<Uint8Array>;
+type Chunk = Shared<(Page | undefined)[]>;
+
+/** All of RAM at one moment. Images share what they have in common, and what is missing is zero. */
+export type MemoryImage = readonly (Chunk | undefined)[];
+
+/** Takes and restores images of RAM, at a cost in proportion to the pages that differ. */
+export class MemoryImages {
+  /** About how much the images that are not released take together. */
+  bytes = 0;
+  /** What RAM holds, but for its dirty pages. */
+  private base: MemoryImage;
+  private readonly spare: Uint8Array[] = [];
+
+  constructor(private readonly memory: Memory) {
+    this.base = new Array<undefined>(Math.ceil(memory.size / PAGE_SIZE / CHUNK_PAGES)).fill(undefined);
+    this.retain(this.base);
+  }
+
+  take(): MemoryImage {
+    const image = [...this.base];
+    const fresh: Chunk[] = [];
+    for (const page of this.memory.dirtyPages) {
+      const index = Math.floor(page / CHUNK_PAGES);
+      let chunk = image[index];
+      if (!chunk || chunk.users > 0) {
+        chunk = image[index] = { users: 0, content: chunk?.content.slice() ?? new Array(CHUNK_PAGES) };
+        fresh.push(chunk);
+      }
+      const content = this.spare.pop() ?? new Uint8Array(PAGE_SIZE);
+      content.set(this.live(page));
+      chunk.content[page % CHUNK_PAGES] = { users: 0, content };
+      this.bytes += PAGE_COST;
+    }
+    for (const chunk of fresh) {
+      for (const page of chunk.content) if (page) page.users++;
+      this.bytes += CHUNK_COST;
+    }
+    this.retain(image);
+    this.rebase(image);
+    return image;
+  }
+
+  restore(image: MemoryImage): void {
+    const pages = new Set(this.memory.dirtyPages);
+    image.forEach((chunk, index) => {
+      const old = this.base[index];
+      if (chunk === old) return;
+      for (let page = 0; page < CHUNK_PAGES; page++) {
+        if (chunk?.content[page] !== old?.content[page]) pages.add(index * CHUNK_PAGES + page);
+      }
+    });
+    for (const page of pages) {
+      const saved = image[Math.floor(page / CHUNK_PAGES)]?.content[page % CHUNK_PAGES];
+      this.restorePage(page, saved?.content ?? ZEROS);
+    }
+    this.rebase(image);
+  }
+
+  release(image: MemoryImage): void {
+    this.bytes -= image.length * POINTER_BYTES;
+    for (const chunk of image) {
+      if (!chunk || --chunk.users > 0) continue;
+      this.bytes -= CHUNK_COST;
+      for (const page of chunk.content) {
+        if (!page || --page.users > 0) continue;
+        this.bytes -= PAGE_COST;
+        if (this.spare.length < SPARE_PAGES) this.spare.push(page.content);
+      }
+    }
+  }
+
+  /** Writes only the span that differs, so that code beside changed data stays translated. */
+  private restorePage(page: number, saved: Uint8Array): void {
+    const live = this.live(page);
+    let start = 0;
+    let end = PAGE_SIZE;
+    while (start < end && live[start] === saved[start]) start++;
+    while (start < end && live[end - 1] === saved[end - 1]) end--;
+    if (start < end) this.memory.write(page * PAGE_SIZE + start, saved.subarray(start, end));
+  }
+
+  private live(page: number): Uint8Array {
+    return this.memory.bytes.subarray(page * PAGE_SIZE, (page + 1) * PAGE_SIZE);
+  }
+
+  private retain(image: MemoryImage): void {
+    this.bytes += image.length * POINTER_BYTES;
+    for (const chunk of image) if (chunk) chunk.users++;
+  }
+
+  private rebase(image: MemoryImage): void {
+    this.retain(image);
+    this.release(this.base);
+    this.base = image;
+    this.memory.markClean();
+  }
+}
