@@ -1,33 +1,32 @@
 import type { LineSpan, SourceOrigin } from '../objects/model';
 import { hex } from './format';
-import type { Guest } from './guest';
+import type { Guest, Runner } from './guest';
 import type { Image } from './image';
-import type { KernelProcess } from './kernel/model';
 
 /** Names and lines for addresses, over the kernel and the programs of a process (by default the current one). */
 export class Symbols {
   constructor(private readonly guest: Guest) {}
 
-  imageAt(address: number, process?: KernelProcess): Image | undefined {
+  imageAt(address: number, process?: Runner): Image | undefined {
     if (this.guest.kernel.contains(address)) return this.guest.kernel;
     return this.guest.programsOf(process).find((image) => image.contains(address));
   }
 
-  lineAt(address: number, process?: KernelProcess): LineSpan | undefined {
+  lineAt(address: number, process?: Runner): LineSpan | undefined {
     return this.imageAt(address, process)?.lineAt(address);
   }
 
-  originAt(address: number, process?: KernelProcess): SourceOrigin | undefined {
+  originAt(address: number, process?: Runner): SourceOrigin | undefined {
     return this.lineAt(address, process)?.origin;
   }
 
   /** Such as `_start+0x14`. */
-  describe(address: number, process?: KernelProcess): string | undefined {
+  describe(address: number, process?: Runner): string | undefined {
     return this.imageAt(address, process)?.describe(address);
   }
 
   /** Such as `0x0804a000 (message)`. */
-  annotate(address: number, process?: KernelProcess): string {
+  annotate(address: number, process?: Runner): string {
     const name = this.describe(address >>> 0, process);
     return name === undefined ? hex(address, 8) : `${hex(address, 8)} (${name})`;
   }

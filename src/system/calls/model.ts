@@ -13,6 +13,8 @@ export interface Call {
   eip: number;
   /** Where the CPU's frame begins on the kernel's stack: ESP at the gate's first instruction. */
   frame: number;
+  /** Kept for `execve`, which replaces the memory that its arguments are in. */
+  asMade: DecodedCall | undefined;
 }
 
 /** True stops the run. Listeners are called in a replay too. */

@@ -1,0 +1,197 @@
+import { findCall } from '../../calls/catalogue';
+import { isErrorResult } from '../../calls/errors';
+import { gateOffsetOf, PRESENT } from '../../machine/cpu/descriptor';
+import { EAX, EBP, EBX, ECX, EDI, EDX, ESI, ESP } from '../../machine/cpu/registers';
+import type { Transfer } from '../../machine/hooks';
+import { PAGE_MASK, PAGE_SIZE } from '../../machine/layout';
+import type { Machine } from '../../machine/machine';
+import type { Guest } from '../guest';
+import { PerProcess } from '../per-process';
+import type { ReadUser } from './arguments';
+import { decodeCall } from './decode';
+import type { Call, CallListener, DecodedCall } from './model';
+import type { CallTable } from './table';
+
+/** The registers of arguments 1 to 6, as indexes. */
+export const ARGUMENT_INDEXES = [EBX, ECX, EDX, ESI, EDI, EBP] as const;
+
+const INT_LENGTH = 2;
+export const EXECVE = 11;
+
+/** Told of every transfer. `call` is the one that it entered or returned from. */
+export type TransferObserver = (transfer: Readonly<Transfer>, owner: number, call: Call | undefined) => void;
+
+interface CallRecord extends Call {
+  active: boolean;
+}
+
+function newRecord(): CallRecord {
+  return {
+    number: 0,
+    pid: 0,
+    registers: new Int32Array(8),
+    step: 0,
+    ring: 0,
+    eip: 0,
+    frame: 0,
+    asMade: undefined,
+    active: false,
+  };
+}
+
+/** Follows system calls from outside the guest, by the interrupts and returns that the CPU reports. */
+export class CallMonitor {
+  observer?: TransferObserver;
+
+  /** For each slot, its calls and then its errors. */
+  private readonly counts: Float64Array;
+  private readonly records = new PerProcess(newRecord, (call) => ({
+    ...call,
+    registers: call.registers.slice(),
+  }));
+  private readonly isCsd: boolean;
+  private listeners: readonly CallListener[] = [];
+  private started = false;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly guest: Guest,
+    readonly table: CallTable,
+    readonly vector: number,
+  ) {
+    this.isCsd = guest.kind === 'csd';
+    this.counts = new Float64Array(2 * table.length);
+    machine.addPart(this.records);
+    machine.addPart({ save: () => this.counts.slice(), restore: (counts) => this.counts.set(counts) });
+  }
+
+  /** A run that nobody watches pays nothing, so calls are followed only from here on. */
+  start(): void {
+    if (!this.started) this.machine.addTransferHook((transfer) => this.follow(transfer));
+    this.started = true;
+  }
+
+  listen(listener: CallListener): () => void {
+    this.start();
+    this.listeners = [...this.listeners, listener];
+    return () => (this.listeners = this.listeners.filter((other) => other !== listener));
+  }
+
+  /** The call that a process, by default the current one, is in. */
+  inProgress(pid?: number): Readonly<Call> | undefined {
+    const record = this.records.peek(this.isCsd && pid !== undefined ? pid : this.owner());
+    return record?.active ? record : undefined;
+  }
+
+  countsOf(number: number): { calls: number; errors: number } {
+    return { calls: this.counts[2 * number] ?? 0, errors: this.counts[2 * number + 1] ?? 0 };
+  }
+
+  nameOf(number: number): string | undefined {
+    return this.table.nameOf(number);
+  }
+
+  numberOf(name: string): number | undefined {
+    return this.table.numberOf(name);
+  }
+
+  /** Where the IDT sends the vector now. */
+  gateAddress(): number | undefined {
+    const { cpu, linear } = this.machine;
+    if (this.vector * 8 + 7 > cpu.idtr.limit) return undefined;
+    const entry = cpu.idtr.base + this.vector * 8;
+    const high = linear.read32(entry + 4) ?? 0;
+    return high & PRESENT ? gateOffsetOf(linear.read32(entry) ?? 0, high) >>> 0 : undefined;
+  }
+
+  /** Reads the call's strings from the caller's memory as it is now. `result` is EAX, signed. */
+  decode(call: Pick<Call, 'number' | 'registers'> & Partial<Call>, result?: number): DecodedCall {
+    const values = ARGUMENT_INDEXES.map((index) => call.registers[index] >>> 0);
+    const decoded = this.decodeValues(call.number, values, this.userReader(call.pid), result);
+    return call.asMade && !decoded.result?.error ? { ...call.asMade, result: decoded.result } : decoded;
+  }
+
+  decodeValues(number: number, values: readonly number[], read: ReadUser, result?: number): DecodedCall {
+    const known = this.isCsd ? findCall(number) : undefined;
+    return decodeCall(
+      { number, name: this.nameOf(number), known, values, read, followsLinux: this.isCsd },
+      result,
+    );
+  }
+
+  /** What tells processes apart: the pid, or under a kernel of the user's, the address space. */
+  private owner(): number {
+    return this.isCsd ? this.guest.currentPid() : this.machine.cpu.cr3 >>> 12;
+  }
+
+  /** A trace must not show the kernel's memory to a program that points at it. */
+  private userReader(pid: number | undefined): ReadUser {
+    const { machine, guest } = this;
+    const isOther = pid !== undefined && pid !== guest.currentPid();
+    const process = isOther ? guest.processes().find((candidate) => candidate.pid === pid) : undefined;
+    const space = process ? machine.addressSpace(process.cr3) : machine.linear;
+    return (address, length) => {
+      let open = 0;
+      while (open < length && space.walk(address + open)?.user !== false) {
+        open += PAGE_SIZE - ((address + open) & PAGE_MASK);
+      }
+      return space.read(address >>> 0, Math.min(open, length));
+    };
+  }
+
+  private follow(transfer: Readonly<Transfer>): boolean {
+    const owner = this.owner();
+    if (transfer.kind === 'software' && transfer.vector === this.vector) return this.enter(transfer, owner);
+    if (transfer.kind === 'iret') {
+      const call = this.records.of(owner);
+      if (call.active && transfer.toRing === call.ring && this.isBackAt(call))
+        return this.leave(transfer, owner, call);
+    }
+    this.observer?.(transfer, owner, undefined);
+    return false;
+  }
+
+  /** In CSD, a process that is in a call reaches ring 3 only by ending it, though `execve` arrives elsewhere. */
+  private isBackAt(call: Call): boolean {
+    if (this.isCsd && call.ring === 3) return true;
+    const { cpu } = this.machine;
+    return cpu.eip === call.eip + INT_LENGTH && cpu.registers[ESP] === call.registers[ESP];
+  }
+
+  private enter(transfer: Readonly<Transfer>, owner: number): boolean {
+    const { cpu } = this.machine;
+    const call = this.records.of(owner);
+    if (call.active && call.ring > transfer.fromRing) {
+      // A handler's own `int 80h` is part of the call that it serves.
+      this.observer?.(transfer, owner, undefined);
+      return false;
+    }
+    const number = cpu.registers[EAX] >>> 0;
+    for (let index = 0; index < 8; index++) call.registers[index] = cpu.registers[index];
+    call.registers[ESP] = transfer.fromEsp;
+    call.number = number;
+    call.pid = this.isCsd ? owner : 0;
+    call.step = cpu.steps;
+    call.ring = transfer.fromRing;
+    call.eip = transfer.fromEip >>> 0;
+    call.frame = cpu.registers[ESP] >>> 0;
+    call.active = true;
+    call.asMade = undefined;
+    if (number === EXECVE && this.isCsd) call.asMade = this.decode(call);
+    if (number < this.table.length) this.counts[2 * number]++;
+    this.observer?.(transfer, owner, call);
+    let stop = false;
+    for (const listener of this.listeners) if (listener.entered?.(call)) stop = true;
+    return stop;
+  }
+
+  private leave(transfer: Readonly<Transfer>, owner: number, call: CallRecord): boolean {
+    const result = this.machine.cpu.registers[EAX];
+    call.active = false;
+    if (isErrorResult(result) && call.number < this.table.length) this.counts[2 * call.number + 1]++;
+    this.observer?.(transfer, owner, call);
+    let stop = false;
+    for (const listener of this.listeners) if (listener.returned?.(call, result)) stop = true;
+    return stop;
+  }
+}

@@ -1,0 +1,218 @@
+import { findCall, isPointerType, TABLE_SLOTS } from '../calls/catalogue';
+import { CS, EAX, EBX, ECX, EDX, EIP, ESP, SS } from '../machine/cpu/registers';
+import type { Transfer, TransferKind } from '../machine/hooks';
+import type { Machine } from '../machine/machine';
+import type { Call, DecodedCall } from './calls/model';
+import type { CallMonitor } from './calls/monitor';
+import type { Guest } from './guest';
+import { PerProcess } from './per-process';
+
+/** How many of the latest transitions are kept. A power of two. */
+export const KEPT_TRANSITIONS = 1 << 17;
+
+export const TRANSITION_KINDS = ['syscall', 'irq', 'fault', 'return', 'timer'] as const;
+export type LoggedKind = (typeof TRANSITION_KINDS)[number];
+const [SYSCALL, IRQ, FAULT, RETURN, TIMER] = [0, 1, 2, 3, 4];
+
+export interface LoggedPoint {
+  ring: number;
+  cs: number;
+  eip: number;
+  ss: number;
+  esp: number;
+}
+
+export interface LoggedTransition {
+  step: number;
+  /** `timer` stands for a tick and for the return from one. */
+  kind: LoggedKind;
+  /** The vector that it entered, or that it returns from. Absent for a process's first entry to its ring. */
+  vector?: number;
+  /** For a return: what had entered the kernel. */
+  enteredBy?: LoggedKind;
+  pid: number;
+  program: number;
+  before: LoggedPoint;
+  after: LoggedPoint;
+  instructions: number;
+  call?: { number: number; name?: string; text: string; result?: number; resultText?: string };
+}
+
+/** The words of a row. The step and the instructions spent are doubles, in `spans`. */
+const [FACTS, PID, PROGRAM, FROM_SELECTORS, FROM_EIP, FROM_ESP, TO_SELECTORS, TO_EIP, TO_ESP] = [
+  0, 1, 2, 3, 4, 5, 6, 7, 8,
+];
+const [NUMBER, RESULT, ARGUMENTS] = [9, 10, 11];
+const ROW_WORDS = 14;
+/** Bits of `FACTS`, above the two rings. The vector + 1 and the kind of entry + 1 lie higher still. */
+const HAS_CALL = 0x10;
+const HAS_TEXT = 0x20;
+
+/** A process's latest entry to the kernel. `kind` is -1 before its first. */
+interface Visit {
+  step: number;
+  kind: number;
+  vector: number;
+}
+
+const NO_MEMORY = (): Uint8Array => new Uint8Array(0);
+
+/** The latest changes of ring, in a fixed amount of memory. Going back in time moves `present`, and drops nothing. */
+export class TransitionLog {
+  /** How many transitions came before the present step. */
+  present = 0;
+  /** How many have been recorded. */
+  end = 0;
+
+  private forgotten = 0;
+  private latestStep = 0;
+  private readonly kinds = new Uint8Array(KEPT_TRANSITIONS);
+  private readonly words = new Int32Array(KEPT_TRANSITIONS * ROW_WORDS);
+  private readonly spans = new Float64Array(KEPT_TRANSITIONS * 2);
+  /** Only for calls that point at memory, which will have changed by the time that anyone looks. */
+  private readonly texts = new Map<number, string>();
+  private readonly pointsAtMemory = new Uint8Array(TABLE_SLOTS);
+  private readonly visits = new PerProcess<Visit>(
+    () => ({ step: 0, kind: -1, vector: -1 }),
+    (visit) => ({ ...visit }),
+  );
+
+  /** @param irqOf The line of the interrupt controller that gives a vector now. */
+  constructor(
+    private readonly machine: Machine,
+    private readonly guest: Guest,
+    private readonly calls: CallMonitor,
+    readonly irqOf: (vector: number) => number | undefined,
+  ) {
+    for (let number = 0; number < TABLE_SLOTS && guest.kind === 'csd'; number++) {
+      this.pointsAtMemory[number] = Number(
+        findCall(number)?.arguments.some(({ type }) => isPointerType(type)) ?? 0,
+      );
+    }
+    machine.addPart(this.visits);
+    machine.addPart<[number, number]>({
+      save: () => [this.present, this.latestStep],
+      restore: (state) => ([this.present, this.latestStep] = state),
+    });
+    calls.observer = (transfer, owner, call) => this.observe(transfer, owner, call);
+    calls.start();
+  }
+
+  /** The number of the oldest transition that is still kept. */
+  get first(): number {
+    return Math.max(this.forgotten, this.end - KEPT_TRANSITIONS);
+  }
+
+  kindAt(index: number): LoggedKind {
+    return TRANSITION_KINDS[this.kinds[index & (KEPT_TRANSITIONS - 1)]];
+  }
+
+  at(index: number): LoggedTransition {
+    const row = index & (KEPT_TRANSITIONS - 1);
+    const words = this.words.subarray(row * ROW_WORDS);
+    const facts = words[FACTS];
+    const point = (ring: number, at: number): LoggedPoint => {
+      return {
+        ring,
+        cs: words[at] & 0xffff,
+        ss: words[at] >>> 16,
+        eip: words[at + 1] >>> 0,
+        esp: words[at + 2] >>> 0,
+      };
+    };
+    const before = point(facts & 3, FROM_SELECTORS);
+    const after = point((facts >> 2) & 3, TO_SELECTORS);
+    const vector = ((facts >> 8) & 0x1ff) - 1;
+    const isReturn = after.ring > before.ring;
+    return {
+      step: this.spans[2 * row],
+      kind: this.kindAt(index),
+      vector: vector < 0 ? undefined : vector,
+      enteredBy: isReturn ? TRANSITION_KINDS[(facts >> 20) - 1] : undefined,
+      pid: words[PID],
+      program: words[PROGRAM],
+      before,
+      after,
+      instructions: this.spans[2 * row + 1],
+      call: facts & HAS_CALL ? this.callIn(row, words, isReturn) : undefined,
+    };
+  }
+
+  dropFuture(): void {
+    this.forgotten = Math.min(this.first, this.present);
+    this.end = this.present;
+  }
+
+  private callIn(row: number, words: Int32Array, isReturn: boolean): LoggedTransition['call'] {
+    const values = Array.from(words.subarray(ARGUMENTS, ROW_WORDS), (value) => value >>> 0);
+    const decoded: DecodedCall = this.calls.decodeValues(
+      words[NUMBER] >>> 0,
+      [...values, 0, 0, 0],
+      NO_MEMORY,
+      isReturn ? words[RESULT] : undefined,
+    );
+    const { number, name, result } = decoded;
+    const text = words[FACTS] & HAS_TEXT ? this.texts.get(row)! : decoded.text;
+    return { number, name, text, ...(result && { result: result.value, resultText: result.text }) };
+  }
+
+  private kindOfEntry(kind: TransferKind, vector: number): number {
+    if (kind === 'irq') return this.irqOf(vector) === 0 ? TIMER : IRQ;
+    // `int3` and `into` are exceptions that an instruction asks for.
+    const isException =
+      kind === 'exception' || (kind === 'software' && vector < 32 && vector !== this.calls.vector);
+    return isException ? FAULT : SYSCALL;
+  }
+
+  private observe(transfer: Readonly<Transfer>, owner: number, call: Call | undefined): void {
+    const { fromRing, toRing } = transfer;
+    if (fromRing === toRing) return;
+    const step = this.machine.cpu.steps;
+    const visit = this.visits.of(owner);
+    const isReturn = toRing > fromRing;
+    const since = isReturn && visit.kind >= 0 ? visit.step : this.latestStep;
+    if (!isReturn) {
+      visit.step = step;
+      visit.vector = transfer.vector;
+      visit.kind = call ? SYSCALL : this.kindOfEntry(transfer.kind, transfer.vector);
+    }
+    this.latestStep = step;
+    if (this.present++ < this.end) return;
+    const row = this.end++ & (KEPT_TRANSITIONS - 1);
+    this.kinds[row] = isReturn && visit.kind !== TIMER ? RETURN : visit.kind;
+    this.spans[2 * row] = step;
+    this.spans[2 * row + 1] = step - since;
+    this.store(row * ROW_WORDS, transfer, visit);
+    if (call) this.storeCall(row, call, isReturn);
+  }
+
+  private store(at: number, transfer: Readonly<Transfer>, visit: Visit): void {
+    const { words, guest } = this;
+    const { registers, segments } = this.machine.cpu;
+    words[at + FACTS] =
+      transfer.fromRing | (transfer.toRing << 2) | ((visit.vector + 1) << 8) | ((visit.kind + 1) << 20);
+    words[at + PID] = guest.currentPid();
+    words[at + PROGRAM] = guest.currentProgram();
+    words[at + FROM_SELECTORS] = transfer.fromCs | (transfer.fromSs << 16);
+    words[at + FROM_EIP] = transfer.fromEip;
+    words[at + FROM_ESP] = transfer.fromEsp;
+    words[at + TO_SELECTORS] = segments[CS].selector | (segments[SS].selector << 16);
+    words[at + TO_EIP] = registers[EIP];
+    words[at + TO_ESP] = registers[ESP];
+  }
+
+  private storeCall(row: number, call: Call, isReturn: boolean): void {
+    const { words } = this;
+    const at = row * ROW_WORDS;
+    const result = this.machine.cpu.registers[EAX];
+    words[at + FACTS] |= HAS_CALL;
+    words[at + NUMBER] = call.number;
+    words[at + RESULT] = result;
+    words[at + ARGUMENTS] = call.registers[EBX];
+    words[at + ARGUMENTS + 1] = call.registers[ECX];
+    words[at + ARGUMENTS + 2] = call.registers[EDX];
+    if (call.number >= TABLE_SLOTS || !this.pointsAtMemory[call.number]) return;
+    words[at + FACTS] |= HAS_TEXT;
+    this.texts.set(row, this.calls.decode(call, isReturn ? result : undefined).text);
+  }
+}
