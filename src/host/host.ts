@@ -66,11 +66,15 @@ export class HostError extends Error {
   }
 }
 
+/** An argument of `runTool` that stands for a temporary file, whose bytes become `ToolResult.output`. */
+export const TOOL_OUTPUT = '<output>';
+
 export interface ToolResult {
   /** Undefined if the command was not found. */
   status: number | undefined;
   stdout: Uint8Array;
   stderr: string;
+  output?: Uint8Array;
 }
 
 /** The standard streams of one run. */

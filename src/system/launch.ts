@@ -43,7 +43,7 @@ export async function launch(host: Host, given: LaunchOptions): Promise<Launched
     const booted = await (options.kernel === undefined
       ? bootCsd(host, options)
       : bootOwnKernel(host, options.kernel, options));
-    return { system: watch(booted, options), diagnostics: booted.diagnostics };
+    return { system: watch(host, booted, options), diagnostics: booted.diagnostics };
   } catch (error) {
     if (error instanceof LaunchError) return { diagnostics: error.diagnostics };
     throw error;
@@ -116,7 +116,7 @@ function outcomeOf(guest: Guest, stop: Stop): Outcome | undefined {
   }
 }
 
-function watch({ pc, guest }: Booted, options: LaunchOptions): System {
+function watch(host: Host, { pc, guest }: Booted, options: LaunchOptions): System {
   const { machine } = pc;
   const { syscallTable, syscallVector = SYSTEM_CALL_VECTOR, historyMegabytes = 0 } = options;
   const table = new CallTable(machine, guest, syscallTable);
@@ -139,7 +139,10 @@ function watch({ pc, guest }: Booted, options: LaunchOptions): System {
     calls,
     checks,
     transitions,
-    history: historyMegabytes > 0 ? new History(machine, { budget: historyMegabytes * 2 ** 20 }) : undefined,
+    history:
+      historyMegabytes > 0
+        ? new History(machine, { budget: historyMegabytes * 2 ** 20, breathe: () => host.breathe() })
+        : undefined,
     outcomeOf: (stop) => outcomeOf(guest, stop),
     noteEdit() {
       transitions?.dropFuture();
