@@ -65,6 +65,7 @@ export class TransitionLog {
   end = 0;
 
   private forgotten = 0;
+  private reported = 0;
   private latestStep = 0;
   private readonly kinds = new Uint8Array(KEPT_TRANSITIONS);
   private readonly words = new Int32Array(KEPT_TRANSITIONS * ROW_WORDS);
@@ -141,6 +142,14 @@ export class TransitionLog {
   dropFuture(): void {
     this.forgotten = Math.min(this.first, this.present);
     this.end = this.present;
+    this.reported = Math.min(this.reported, this.end);
+  }
+
+  /** The number of the first transition that has been recorded since this was last asked. */
+  takeUnreported(): number {
+    const { reported } = this;
+    this.reported = this.end;
+    return reported;
   }
 
   private callIn(row: number, words: Int32Array, isReturn: boolean): LoggedTransition['call'] {
