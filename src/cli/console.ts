@@ -1,0 +1,52 @@
+import fs from 'node:fs';
+import type { Console, Eventually, TerminalMode } from '../host/host';
+import { flush, isTerminal, STDERR, STDOUT, write } from './output';
+import { TerminalInput } from './terminal-input';
+
+const STDIN = 0;
+const CHUNK_BYTES = 64 * 1024;
+const END_OF_INPUT = new Uint8Array(0);
+
+/** Undefined if standard input is something that may keep us waiting. */
+function readAtOnce(): Uint8Array | undefined {
+  try {
+    if (!fs.fstatSync(STDIN).isFile()) return undefined;
+    const bytes = new Uint8Array(CHUNK_BYTES);
+    return bytes.slice(0, fs.readSync(STDIN, bytes));
+  } catch {
+    return END_OF_INPUT;
+  }
+}
+
+/** The guest's console, on this process's standard streams. Input is read only when the guest asks. */
+export class StandardConsole implements Console {
+  private terminal?: TerminalInput;
+  private chunks?: AsyncIterator<Uint8Array>;
+
+  isTerminal(descriptor: number): boolean {
+    return isTerminal(descriptor);
+  }
+
+  write(stream: 'stdout' | 'stderr', bytes: Uint8Array): void {
+    write(stream === 'stdout' ? STDOUT : STDERR, bytes);
+  }
+
+  read(): Eventually<Uint8Array> {
+    flush();
+    return readAtOnce() ?? this.openTerminal()?.read() ?? this.readPipe();
+  }
+
+  setMode(mode: TerminalMode): void {
+    this.openTerminal()?.setMode(mode);
+  }
+
+  private openTerminal(): TerminalInput | undefined {
+    return (this.terminal ??= isTerminal(STDIN) ? new TerminalInput() : undefined);
+  }
+
+  private async readPipe(): Promise<Uint8Array> {
+    this.chunks ??= process.stdin[Symbol.asyncIterator]();
+    const chunk = await this.chunks.next().catch(() => undefined);
+    return chunk && !chunk.done ? Uint8Array.from(chunk.value) : END_OF_INPUT;
+  }
+}
