@@ -120,6 +120,8 @@ export interface Executable {
    * whatever it can read.
    */
   stack?: 'executable' | 'not-executable';
-  /** The ELF file, if the executable was read from one. */
+  /** Writable data that a C library may make read-only once it has started, such as the GOT. */
+  relro?: { address: number; size: number };
+  /** The ELF file, if the executable was read from one or linked as a program. */
   file?: Uint8Array;
 }
