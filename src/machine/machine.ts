@@ -15,8 +15,8 @@ import { Outside, type Position } from './outside';
 import type { Stop } from './stop';
 
 const DEFAULT_MEMORY = 64 << 20;
-/** The budget must fit a small integer on every JavaScript engine. */
-const LONGEST_SLICE = 1 << 29;
+/** An engine swaps in the optimised form of a translated page only between two calls of it. */
+const LONGEST_SLICE = 1 << 19;
 
 export interface MachineOptions {
   console: Console;

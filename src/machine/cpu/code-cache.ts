@@ -58,7 +58,7 @@ export class CodeCache {
     let bytes = memory.read(page.address + offset, Math.min(room, LONGEST_INSTRUCTION));
     let decoded = decode(bytes, wide);
     if (decoded === 'truncated' && room < LONGEST_INSTRUCTION) {
-      const tail = memory.read(mmu.translate(linear + room, 'execute', mode), LONGEST_INSTRUCTION - room);
+      const tail = memory.read(mmu.fetchTail((linear + room) | 0, mode), LONGEST_INSTRUCTION - room);
       bytes = Uint8Array.of(...bytes, ...tail);
       decoded = decode(bytes, wide);
     }
@@ -66,10 +66,10 @@ export class CodeCache {
     return this.keep(page, offset, decoded);
   }
 
-  /** The 32-bit instruction at an offset, if it is valid and ends within the page. It has no side effect. */
+  /** The 32-bit instruction at an offset, if it is valid. One that leaves the page is given as it last ran. */
   peek(page: CodePage, offset: number): Instruction | undefined {
     const cached = page.instructions[offset];
-    if (cached) return cached.wide && offset + cached.length <= PAGE_SIZE ? cached : undefined;
+    if (cached) return cached.wide ? cached : undefined;
     const length = Math.min(PAGE_SIZE - offset, LONGEST_INSTRUCTION);
     const decoded = decode(this.cpu.memory.read(page.address + offset, length), true);
     return typeof decoded === 'string' ? undefined : this.keep(page, offset, decoded);
@@ -77,6 +77,7 @@ export class CodeCache {
 
   private keep(page: CodePage, offset: number, instruction: Instruction): Instruction {
     if (!page.instructions[offset]) page.count++;
+    else this.changed(page);
     page.instructions[offset] = instruction;
     page.covered.fill(1, offset, offset + instruction.length);
     return instruction;
@@ -85,7 +86,7 @@ export class CodeCache {
   /** The next page may have been written or remapped, and nothing else watches for that. */
   private tailMatches({ bytes }: Instruction, linear: number, room: number): boolean {
     const { memory, mmu, mode } = this.cpu;
-    const tail = mmu.translate(linear + room, 'execute', mode) - room;
+    const tail = mmu.fetchTail((linear + room) | 0, mode) - room;
     for (let at = room; at < bytes.length; at++) if (memory.read8(tail + at) !== bytes[at]) return false;
     return true;
   }

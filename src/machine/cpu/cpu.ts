@@ -106,8 +106,6 @@ export class Cpu {
   coprocessor?: Coprocessor;
   /** EIP of the instruction in progress, signed. While it runs, `eip` is already that of the next. */
   instructionStart = 0;
-  /** `USER` in ring 3, else `SUPERVISOR`. */
-  mode = SUPERVISOR;
   /** Filled in by the transfer in progress. */
   readonly transfer: Transfer = {
     kind: 'software',
@@ -177,6 +175,11 @@ export class Cpu {
 
   get cpl(): number {
     return this.registers[CPL];
+  }
+
+  /** Whose rights the CPU's accesses have. */
+  get mode(): number {
+    return this.registers[CPL] === 3 ? USER : SUPERVISOR;
   }
 
   get iopl(): number {
@@ -334,12 +337,10 @@ export class Cpu {
     Object.assign(this.system, snapshot.system);
     this.debug.restore(snapshot.debug);
     this.mmu.restore(snapshot.tlb);
-    this.mode = this.cpl === 3 ? USER : SUPERVISOR;
   }
 
   private setRing(ring: number): void {
     this.registers[CPL] = ring;
-    this.mode = ring === 3 ? USER : SUPERVISOR;
     if (this.registers[CONTROL_FLAGS] & AC) this.findFlatSegments();
   }
 

@@ -44,7 +44,7 @@ export class Mmu {
   /** Linear page to physical address and `PAGE_` bits. */
   private entries = new Map<number, number>();
   private hasLargePages = false;
-  /** The words of the write tables that may be set. */
+  /** The rows of the write tables that may be set. */
   private readonly writable = new Set<number>();
   private readonly words: Int32Array;
   private readonly view: DataView;
@@ -56,7 +56,7 @@ export class Mmu {
 
   /** Bytes and words are zero-extended; a doubleword is signed. */
   read(linear: number, size: number, mode: number): number {
-    const delta = this.words[READS + mode + (linear >>> 12)];
+    const delta = this.words[READS + mode + 2 * (linear >>> 12)];
     if (delta === 0 || (linear & PAGE_MASK) + size > PAGE_SIZE) return this.readSlowly(linear, size, mode);
     const at = (linear + delta) | 0;
     if (size === 4) return this.view.getInt32(at, true);
@@ -64,7 +64,7 @@ export class Mmu {
   }
 
   write(linear: number, size: number, value: number, mode: number): void {
-    const delta = this.words[WRITES + mode + (linear >>> 12)];
+    const delta = this.words[WRITES + mode + 2 * (linear >>> 12)];
     if (delta === 0 || (linear & PAGE_MASK) + size > PAGE_SIZE) {
       return this.writeSlowly(linear, size, value, mode);
     }
@@ -76,14 +76,14 @@ export class Mmu {
 
   /** Faults if a write of up to a page would. */
   checkWrite(linear: number, size: number, mode: number): void {
-    const cached = this.words[WRITES + mode + (linear >>> 12)] !== 0;
+    const cached = this.words[WRITES + mode + 2 * (linear >>> 12)] !== 0;
     if (!cached) this.translate(linear, 'write', mode);
     if ((linear & PAGE_MASK) + size > PAGE_SIZE) this.translate((linear | PAGE_MASK) + 1, 'write', mode);
   }
 
   /** The physical address, if the rest of its page can be used directly; else -1. It never faults. */
   direct(linear: number, written: boolean, mode: number): number {
-    const delta = this.words[(written ? WRITES : READS) + mode + (linear >>> 12)];
+    const delta = this.words[(written ? WRITES : READS) + mode + 2 * (linear >>> 12)];
     return delta === 0 ? -1 : (linear + delta - RAM) | 0;
   }
 
@@ -93,6 +93,19 @@ export class Mmu {
     const needed = this.rightsFor(access, mode) | (access === 'write' ? PAGE_DIRTY : 0);
     if ((entry & needed) !== needed) entry = this.fill(linear, access, mode);
     return ((entry & ~PAGE_MASK) | (linear & PAGE_MASK)) >>> 0;
+  }
+
+  /** Translates the part of an instruction that lies in a second page. Translated code checks it by reading. */
+  fetchTail(linear: number, mode: number): number {
+    const physical = this.translate(linear, 'execute', mode);
+    if (physical < this.cpu.memory.size) this.cache(linear, physical, false, mode);
+    return physical;
+  }
+
+  /** Fills a row of the code table, for a page that has just been fetched from; zeros empty it. */
+  cacheCode(page: number, mode: number, entryMap: number, slot: number): void {
+    this.words[CODE + mode + 2 * page] = entryMap;
+    this.words[CODE + mode + 2 * page + 1] = slot;
   }
 
   /** What a load of CR3 does; with `global`, what a change of paging mode does. */
@@ -114,7 +127,7 @@ export class Mmu {
   }
 
   uncacheWrites(): void {
-    for (const word of this.writable) this.words[word] = 0;
+    for (const row of this.writable) this.words[row] = this.words[row + 1] = 0;
     this.writable.clear();
   }
 
@@ -160,13 +173,19 @@ export class Mmu {
   }
 
   private finishSlowAccess(linear: number, size: number, at: number, written: boolean, mode: number): void {
-    const page = linear >>> 12;
     this.watcher?.touched(linear >>> 0, size, written);
     if (at >= this.cpu.memory.size) return this.cpu.memory.onMissing?.(at, written);
-    if (this.watcher?.watches(page, written) || (written && this.cpu.code.holdsCode(at))) return;
-    const word = (written ? WRITES : READS) + mode + page;
-    this.words[word] = RAM + at - linear;
-    if (written) this.writable.add(word);
+    if (!written || !this.cpu.code.holdsCode(at)) this.cache(linear, at, written, mode);
+  }
+
+  private cache(linear: number, physical: number, written: boolean, mode: number): void {
+    // Translated code also reads through the write table.
+    const page = linear >>> 12;
+    if (this.watcher?.watches(page, false) || (written && this.watcher?.watches(page, true))) return;
+    const row = (written ? WRITES : READS) + mode + 2 * page;
+    this.words[row] = RAM + physical - linear;
+    this.words[row + 1] = (linear | PAGE_MASK) - 2;
+    if (written) this.writable.add(row);
   }
 
   private rightsFor(access: Access, mode: number): number {
@@ -210,8 +229,8 @@ export class Mmu {
 
   private uncachePage(page: number): void {
     // Storing only where needed keeps the untouched parts of the tables out of the host's memory.
-    for (let word = READS + page; word < CODE + 2 * USER; word += USER) {
-      if (this.words[word] !== 0) this.words[word] = 0;
+    for (let row = READS + 2 * page; row < CODE + 2 * USER; row += USER) {
+      if (this.words[row] !== 0) this.words[row] = this.words[row + 1] = 0;
     }
     this.generation++;
   }

@@ -1,0 +1,204 @@
+import type { Instruction } from '../cpu/instruction';
+import { CONTROL_FLAGS, CPL, DF, DS, EAX, EBP, EBX, EDI, EDX, ES, ESI, ESP, IF } from '../cpu/registers';
+import { ATTRIBUTES, SELECTOR, segmentWord } from '../cpu/segment';
+import { subtract } from './arithmetic-rules';
+import { FLAT_DATA, privilegeOf, readFlatDescriptor } from './descriptor-code';
+import { STACK, register, type Emitter, type Rule, type Rules } from './emitter';
+import { Local, setWord, word } from './state';
+import {
+  above,
+  add,
+  and,
+  below,
+  get,
+  load,
+  or,
+  sar,
+  select,
+  shr,
+  signExtend,
+  store,
+  when,
+  zeroExtend,
+  type Expression,
+  type Value,
+} from './wasm';
+
+const GENERAL_REGISTERS = [0, 1, 2, 3, 4, 5, 6, 7];
+
+const move: Rule = {
+  emit(out, { first, second }) {
+    out.prepare(true);
+    out.write(first, out.read(second));
+  },
+};
+
+const isWide = ({ operandSize }: Instruction): boolean => operandSize === 4;
+const isDataSegment = (index: number): boolean => index === DS || index === ES;
+
+/** Translated code runs only while DS and ES are flat, so it loads only what keeps them so. */
+function loadSegment(out: Emitter, index: number, operand: Value): void {
+  const selector = out.keep(Local.a, zeroExtend(operand, 2));
+  const high = get(Local.b);
+  out.emit(
+    readFlatDescriptor(selector, FLAT_DATA, Local.b, out.giveUp),
+    when(or(below(privilegeOf(high), and(selector, 3)), below(privilegeOf(high), word(CPL))), out.giveUp),
+    setWord(segmentWord(index, SELECTOR), selector),
+    setWord(segmentWord(index, ATTRIBUTES), high),
+  );
+}
+
+function changeControlFlags(out: Emitter, kept: number, added: number): void {
+  out.emit(setWord(CONTROL_FLAGS, or(and(word(CONTROL_FLAGS), kept), added)));
+}
+
+/** One round. `round` is given the places that ESI and EDI point at, if it uses them. */
+function stringRule(
+  uses: { source?: true; target?: 'read' | 'written' },
+  round: (out: Emitter, size: number, source: Expression, target: Expression) => void,
+): Rule {
+  return {
+    accepts: ({ repeat }) => repeat === 'none',
+    emit(out, { first, second }) {
+      const size = first.kind === 'memory' ? first.size : second.size;
+      if (uses.source) out.locate(register(ESI), size, false);
+      if (uses.target) out.locate(register(EDI), size, uses.target === 'written', Local.otherHost);
+      round(out, size, get(Local.host), get(Local.otherHost));
+      const stride = select(and(word(CONTROL_FLAGS), DF), -size, size);
+      if (uses.source) out.setRegister(ESI, 4, add(register(ESI), stride));
+      if (uses.target) out.setRegister(EDI, 4, add(register(EDI), stride));
+    },
+  };
+}
+
+export const MOVE_RULES: Rules = {
+  nop: { emit() {} },
+  mov: move,
+  movzx: move,
+  movsx: {
+    emit(out, { first, second }) {
+      out.prepare(false);
+      out.write(first, out.readSigned(second));
+    },
+  },
+  movSegment: {
+    accepts: ({ first }) => first.kind !== 'segment' || isDataSegment(first.value),
+    emit(out, { first, second }) {
+      out.prepare(true);
+      if (first.kind === 'segment') loadSegment(out, first.value, out.read(second));
+      else out.write(first, word(segmentWord(second.value, SELECTOR)));
+    },
+  },
+  lea: { emit: (out, { first }) => out.write(first, out.offset()) },
+  xchg: {
+    emit(out, { first, second }) {
+      out.prepare(true);
+      const old = out.keep(Local.a, out.read(first));
+      out.write(first, out.read(second));
+      out.write(second, old);
+    },
+  },
+  cmovcc: {
+    emit(out, { first, second, condition }) {
+      out.prepare(false);
+      out.write(first, select(out.test(condition), out.read(second), out.read(first)));
+    },
+  },
+  setcc: {
+    emit(out, { first, condition }) {
+      out.prepare(true);
+      out.write(first, out.test(condition));
+    },
+  },
+  xlatb: {
+    emit(out) {
+      const entry = out.locate(add(register(EBX), zeroExtend(register(EAX), 1)), 1, false);
+      out.setRegister(EAX, 1, load(1, entry));
+    },
+  },
+  cbw: {
+    emit: (out, { operandSize: size }) => out.setRegister(EAX, size, signExtend(register(EAX), size / 2)),
+  },
+  cwd: {
+    emit: (out, { operandSize: size }) =>
+      out.setRegister(EDX, size, sar(signExtend(register(EAX), size), 31)),
+  },
+  cld: { emit: (out) => changeControlFlags(out, ~DF, 0) },
+  std: { emit: (out) => changeControlFlags(out, -1, DF) },
+  cli: {
+    emit(out) {
+      out.emit(when(above(word(CPL), and(shr(word(CONTROL_FLAGS), 12), 3)), out.giveUp));
+      changeControlFlags(out, ~IF, 0);
+    },
+  },
+
+  push: {
+    emit(out, { first, operandSize }) {
+      out.prepare(false);
+      out.push(
+        operandSize,
+        first.kind === 'segment' ? word(segmentWord(first.value, SELECTOR)) : out.read(first),
+      );
+    },
+  },
+  pop: {
+    accepts: ({ first, base }) =>
+      first.kind === 'segment' ? isDataSegment(first.value) : first.kind !== 'memory' || base !== ESP,
+    emit(out, { first, operandSize }) {
+      const popped = out.keep(Local.c, out.top(operandSize));
+      if (first.kind === 'segment') loadSegment(out, first.value, popped);
+      out.prepare(true);
+      out.moveStack(operandSize);
+      if (first.kind !== 'segment') out.write(first, popped);
+    },
+  },
+  pusha: {
+    accepts: isWide,
+    emit(out) {
+      const frame = out.locate(add(STACK, -32), 32, true);
+      for (const index of GENERAL_REGISTERS) out.emit(store(4, frame, register(index), 4 * (EDI - index)));
+      out.moveStack(-32);
+    },
+  },
+  popa: {
+    accepts: isWide,
+    emit(out) {
+      const frame = out.locate(STACK, 32, false);
+      for (const index of GENERAL_REGISTERS) {
+        if (index !== ESP) out.setRegister(index, 4, load(4, frame, 4 * (EDI - index)));
+      }
+      out.moveStack(32);
+    },
+  },
+  enter: {
+    accepts: (instruction) => isWide(instruction) && instruction.second.value === 0,
+    emit(out, { first }) {
+      out.locate(add(STACK, -4 - first.value), 1, true);
+      out.push(4, register(EBP));
+      out.setRegister(EBP, 4, STACK);
+      out.moveStack(-first.value);
+    },
+  },
+  leave: {
+    accepts: isWide,
+    emit(out) {
+      const saved = out.locate(register(EBP), 4, false);
+      out.setRegister(ESP, 4, add(register(EBP), 4));
+      out.setRegister(EBP, 4, load(4, saved));
+    },
+  },
+
+  movs: stringRule({ source: true, target: 'written' }, (out, size, source, target) =>
+    out.emit(store(size, target, load(size, source))),
+  ),
+  stos: stringRule({ target: 'written' }, (out, size, _, target) =>
+    out.emit(store(size, target, register(EAX))),
+  ),
+  lods: stringRule({ source: true }, (out, size, source) => out.setRegister(EAX, size, load(size, source))),
+  cmps: stringRule({ source: true, target: 'read' }, (out, size, source, target) =>
+    subtract(out, signExtend(load(size, source), size), signExtend(load(size, target), size), size),
+  ),
+  scas: stringRule({ target: 'read' }, (out, size, _, target) =>
+    subtract(out, signExtend(register(EAX), size), signExtend(load(size, target), size), size),
+  ),
+};

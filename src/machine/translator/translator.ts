@@ -1,0 +1,165 @@
+import type { CodePage } from '../cpu/code-cache';
+import type { Cpu } from '../cpu/cpu';
+import { USER } from '../cpu/mmu';
+import { CS, DS, ES, FLAT_SEGMENTS, SS } from '../cpu/registers';
+import { ENTRY_MAPS, ENTRY_MAP_BYTES, ENTRY_MAP_COUNT, PAGE_SIZE } from '../layout';
+import type { Breakpoints } from '../observers';
+import { createDispatcher } from './dispatcher';
+import { pageFunction } from './page-function';
+import { findRegion, type PageSource } from './region';
+import { ruleFor } from './rules';
+import { Exit, Local } from './state';
+import { compile, type Compiled } from './wasm';
+
+const NEEDED_FLAT = (1 << CS) | (1 << SS) | (1 << DS) | (1 << ES);
+/** A run this short is over before the translator would have paid for its own start. */
+const COLD_STEPS = 200_000;
+/** How many jumps into a page the interpreter makes before the page is translated. It doubles each time. */
+const FIRST_THRESHOLD = 2000;
+const LAST_THRESHOLD = 1 << 20;
+/** A place becomes an entry if it had one in so many of those jumps. */
+const ENTRY_SHARE = 256;
+const MOST_EAGER_ENTRIES = 12;
+
+/** One page of code, at one linear address, in ring 3 or below it. */
+export class Site {
+  /** Set while the page is translated. */
+  entryMap?: Uint16Array;
+  slot = -1;
+  /** The offsets that were found worth entering at. */
+  readonly roots = new Set<number>();
+  /** The jumps that found no entry, by offset and in all. */
+  readonly misses = new Map<number, number>();
+  heat = 0;
+  threshold = FIRST_THRESHOLD;
+
+  constructor(
+    readonly page: CodePage,
+    readonly linearPage: number,
+    readonly mode: number,
+  ) {}
+}
+
+/** Decides what to translate and when to forget it. */
+export class Translator {
+  private readonly sites = new WeakMap<CodePage, Site[]>();
+  /** By slot, which numbers both a function and its entry map. */
+  private readonly translated = new Map<number, Site>();
+  private nextSlot = 0;
+  private runtime?: { table: WebAssembly.Table; dispatch: Compiled };
+
+  constructor(
+    private readonly cpu: Cpu,
+    private readonly breakpoints: Breakpoints,
+    private readonly eager: boolean,
+  ) {
+    cpu.code.changed = (page) => {
+      for (const site of this.sites.get(page) ?? []) {
+        this.discard(site);
+        site.roots.clear();
+      }
+    };
+  }
+
+  /** The site of the page that the CPU is in. */
+  siteOf(page: CodePage, linearPage: number): Site {
+    const { mode } = this.cpu;
+    const sites = this.sites.get(page) ?? [];
+    for (const site of sites) if (site.linearPage === linearPage && site.mode === mode) return site;
+    const site = new Site(page, linearPage, mode);
+    this.sites.set(page, [...sites, site]);
+    return site;
+  }
+
+  breakpointsChanged(linearPage: number): void {
+    for (const site of this.translated.values()) {
+      if (site.linearPage !== linearPage) continue;
+      this.discard(site);
+      site.threshold = FIRST_THRESHOLD;
+    }
+  }
+
+  /** Whether translated code can start at this offset. `jumped` counts toward making it so. */
+  canEnter(site: Site, offset: number, jumped: boolean): boolean {
+    if ((this.cpu.registers[FLAT_SEGMENTS] & NEEDED_FLAT) !== NEEDED_FLAT) return false;
+    if (jumped && !site.entryMap?.[offset]) this.noteMiss(site, offset);
+    return !!site.entryMap?.[offset];
+  }
+
+  /** Runs translated code as far as it goes. True if it stopped at an instruction that it cannot do. */
+  run(site: Site): boolean {
+    this.cpu.mmu.cacheCode(site.linearPage, site.mode, entryMapOf(site.slot), site.slot);
+    return this.runtime!.dispatch(0) === Exit.interpret;
+  }
+
+  private noteMiss(site: Site, offset: number): void {
+    if (!this.eager && this.cpu.steps < COLD_STEPS) return;
+    site.misses.set(offset, (site.misses.get(offset) ?? 0) + 1);
+    if (++site.heat < site.threshold && !this.eager) return;
+
+    const source = this.sourceOf(site);
+    const wanted = [...site.misses].filter(([place, count]) => {
+      const instruction =
+        count * ENTRY_SHARE >= site.heat && !source.hasBreakpoint(place) && source.decode(place);
+      return instruction && ruleFor(instruction);
+    });
+    site.misses.clear();
+    site.heat = 0;
+    if (wanted.length === 0) return;
+    if (this.eager && site.roots.size > MOST_EAGER_ENTRIES) site.roots.clear();
+    for (const [place] of wanted) site.roots.add(place);
+    site.threshold = Math.min(2 * site.threshold, LAST_THRESHOLD);
+    this.translate(site, source);
+  }
+
+  private sourceOf({ page, linearPage }: Site): PageSource {
+    const breakpoints = this.breakpoints.inPage(linearPage);
+    return {
+      decode: (offset) => this.cpu.code.peek(page, offset),
+      hasRun: (offset) => this.eager || page.instructions[offset] !== undefined,
+      hasBreakpoint: (offset) => breakpoints?.has(offset) ?? false,
+    };
+  }
+
+  private translate(site: Site, source: PageSource): void {
+    const memory = this.cpu.memory.backing;
+    this.discard(site);
+    const slot = this.takeSlot();
+    // The newest roots come first, so that they are in if the region is cut short.
+    const region = findRegion(source, [...site.roots].reverse());
+    const placement = { base: site.linearPage << 12, user: site.mode === USER, entryMap: entryMapOf(slot) };
+    this.runtime ??= this.createRuntime();
+    this.runtime.table.set(
+      slot,
+      compile({ locals: Local.long, body: pageFunction(region, placement), memory }),
+    );
+    site.slot = slot;
+    site.entryMap = new Uint16Array(memory.buffer, placement.entryMap, PAGE_SIZE).fill(0);
+    for (const { isEntry, offset, number } of region.blocks) if (isEntry) site.entryMap[offset] = number;
+    this.translated.set(slot, site);
+  }
+
+  private createRuntime(): { table: WebAssembly.Table; dispatch: Compiled } {
+    const table = new WebAssembly.Table({ element: 'anyfunc', initial: ENTRY_MAP_COUNT });
+    return { table, dispatch: createDispatcher(this.cpu, table) };
+  }
+
+  /** The lowest free slot; or, when all are taken, each in turn. */
+  private takeSlot(): number {
+    for (let slot = 0; slot < ENTRY_MAP_COUNT; slot++) if (!this.translated.has(slot)) return slot;
+    this.nextSlot = (this.nextSlot + 1) % ENTRY_MAP_COUNT;
+    this.discard(this.translated.get(this.nextSlot)!);
+    return this.nextSlot;
+  }
+
+  private discard(site: Site): void {
+    if (!site.entryMap) return;
+    site.entryMap = undefined;
+    this.translated.delete(site.slot);
+    this.cpu.mmu.cacheCode(site.linearPage, site.mode, 0, 0);
+  }
+}
+
+function entryMapOf(slot: number): number {
+  return ENTRY_MAPS + slot * ENTRY_MAP_BYTES;
+}
