@@ -1,0 +1,76 @@
+import * as vscode from 'vscode';
+import type { BaseLanguageClient, LanguageClientOptions } from 'vscode-languageclient';
+import { canonicalPath } from '../host/paths';
+import { toBase64 } from './base64';
+import type { Locations } from './files/locations';
+
+export type CreateClient = (id: string, name: string, options: LanguageClientOptions) => BaseLanguageClient;
+
+/** Old versions of a file, as a diff shows them, would be reported as problems. */
+const IGNORED_SCHEMES = new Set(['git', 'gitlens', 'pr', 'review', 'vscode-local-history']);
+
+/** Starts the NASM language server once a NASM file is open. */
+export class NasmClient {
+  private client?: BaseLanguageClient;
+  private readonly subscriptions: vscode.Disposable[] = [];
+
+  constructor(
+    private readonly create: CreateClient,
+    private readonly locations: Locations,
+  ) {
+    this.subscriptions.push(vscode.workspace.onDidOpenTextDocument((document) => this.startFor(document)));
+    vscode.workspace.textDocuments.forEach((document) => this.startFor(document));
+  }
+
+  async stop(): Promise<void> {
+    vscode.Disposable.from(...this.subscriptions).dispose();
+    if (this.client?.isRunning()) await this.client.stop();
+  }
+
+  private startFor({ languageId }: vscode.TextDocument): void {
+    if (languageId !== 'nasm' || this.client) return;
+    this.client = this.create('csd', 'NASM Language Server', this.options());
+    this.client.onRequest('csd/readFile', ({ path }: { path: string }) =>
+      vscode.workspace.fs.readFile(this.locations.toUri(path)).then(toBase64, () => null),
+    );
+    this.client.onRequest('csd/listFolder', ({ path }: { path: string }) =>
+      vscode.workspace.fs.readDirectory(this.locations.toUri(path)).then(
+        (entries) =>
+          entries.map(([name, type]) => ({
+            name,
+            kind: type & vscode.FileType.Directory ? 'folder' : 'file',
+          })),
+        () => null,
+      ),
+    );
+    // The client itself tells the user if the server does not start.
+    this.client.start().catch(() => undefined);
+  }
+
+  private options(): LanguageClientOptions {
+    const { locations } = this;
+    const roots = [vscode.Uri.file('/'), ...(vscode.workspace.workspaceFolders ?? []).map(({ uri }) => uri)];
+    const fileEvents = vscode.workspace.createFileSystemWatcher('**/*.{asm,nasm,inc,mac}');
+    this.subscriptions.push(fileEvents);
+    return {
+      documentSelector: [{ language: 'nasm' }],
+      initializationOptions: {
+        guestRoot: locations.guestRoot,
+        clientFiles: !roots.every((uri) => locations.isOnDisk(uri)),
+      },
+      synchronize: { configurationSection: 'csd', fileEvents },
+      // The server knows only the core's paths, as file: URIs.
+      uriConverters: {
+        code2Protocol: (uri) => vscode.Uri.file(locations.toPath(uri)).toString(),
+        protocol2Code: (text) => {
+          const uri = vscode.Uri.parse(text);
+          return uri.scheme === 'file' ? locations.toUri(canonicalPath(uri.fsPath)) : uri;
+        },
+      },
+      middleware: {
+        handleDiagnostics: (uri, diagnostics, next) =>
+          next(uri, IGNORED_SCHEMES.has(uri.scheme) ? [] : diagnostics),
+      },
+    };
+  }
+}
