@@ -3,7 +3,7 @@ export interface SourceOrigin {
   file: string;
   /** 1-based. */
   line: number;
-  /** Set when the line is in a macro's body. Each expansion is an object of its own. */
+  /** Set when the line is in a macro's body, or an inlined C function's. Each expansion is an object of its own. */
   expansion?: MacroExpansion;
 }
 
@@ -13,13 +13,18 @@ export interface MacroExpansion {
   calledFrom: SourceOrigin;
 }
 
-/** A run of bytes that one line made. */
+/** A run of bytes that one line made. It is empty for a line that a compiler has merged into the next. */
 export interface LineSpan {
   /** An offset into the section in an object file; an address in an executable. */
   start: number;
   size: number;
   origin: SourceOrigin;
   kind: 'code' | 'data';
+  /**
+   * Only in compiled code. No line breakpoint binds to a span that has a role. A step may end at a
+   * `continuation`, a later part of its line, but not in `passing`: a prologue, or a piece of a statement.
+   */
+  role?: 'continuation' | 'passing';
 }
 
 /** What `db`, `dw`, `resd` and their like say of the bytes at a label. */
