@@ -8,6 +8,7 @@ import { runToEnd } from '../system/run';
 import type { System } from '../system/system';
 import { StandardConsole } from './console';
 import { printExplanation } from './explain';
+import { refuseToOverwrite } from './flags';
 import { host } from './host';
 import { exit, flush } from './output';
 import { printable, printDiagnostics, printLines, styled } from './report';
@@ -40,6 +41,7 @@ function explainFaults(system: System): Set<string | undefined> {
 
 /** Builds, boots and runs to the end, then ends this process with the status that the guest earned. */
 export async function execute(options: Omit<LaunchOptions, 'console'>, flags: ExecuteFlags): Promise<never> {
+  if (flags.traceJson !== undefined) refuseToOverwrite(options, flags.traceJson);
   const { system, diagnostics } = await launch(host, {
     ...options,
     console: new StandardConsole(),

@@ -1,6 +1,8 @@
 import { InvalidArgumentError, type Command } from 'commander';
+import { pathKey } from '../host/paths';
 import type { CsdBuildOptions } from '../system/csd-guest';
 import { absolute } from './host';
+import { UsageError } from './usage-error';
 
 export interface BuildFlags {
   I?: string[];
@@ -9,6 +11,7 @@ export interface BuildFlags {
   module?: string[];
   env?: string[];
   compiler?: string;
+  compilerFlag?: string[];
 }
 
 export function collect(value: string, earlier: string[] = []): string[] {
@@ -35,7 +38,8 @@ export function addBuildFlags(command: Command): Command {
     .option('--gate <file>', 'use this file in place of the built-in syscall.asm')
     .option('--module <file>', 'link this file into the kernel (repeatable)', collect)
     .option('--env <name=value>', 'give the program an environment variable (repeatable)', collectVariable)
-    .option('--compiler <command>', 'compile .c files with this, not with the first of gcc and clang');
+    .option('--compiler <command>', 'compile .c files with this, not with the first of gcc and clang')
+    .option('--compiler-flag <flag>', 'pass this flag to the compiler (repeatable)', collect);
 }
 
 export function addRunFlags(command: Command): Command {
@@ -57,5 +61,16 @@ export function buildOptions(files: string[], args: string[], flags: BuildFlags)
     gate: flags.gate === undefined ? undefined : absolute(flags.gate),
     modules: flags.module?.map(absolute),
     compiler: flags.compiler,
+    compilerFlags: flags.compilerFlag,
   };
+}
+
+export function refuseToOverwrite(
+  { files, modules = [], gate, kernel }: CsdBuildOptions,
+  output: string,
+): void {
+  const inputs = [...files, ...modules, gate, kernel].flatMap((file) => (file ? pathKey(file) : []));
+  if (inputs.includes(pathKey(absolute(output)))) {
+    throw new UsageError(`${output} is one of the inputs. Choose another name for the output.`);
+  }
 }

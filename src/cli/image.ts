@@ -2,15 +2,14 @@ import fs from 'node:fs';
 import { buildCsd, type CsdBuildOptions } from '../system/csd-guest';
 import { FAILURE_STATUS } from '../system/exit-status';
 import { LaunchError } from '../system/launch-error';
-import { absolute, host } from './host';
+import { refuseToOverwrite } from './flags';
+import { host } from './host';
 import { exit } from './output';
 import { printDiagnostics } from './report';
 import { UsageError } from './usage-error';
 
 export async function writeImage(options: CsdBuildOptions, output: string): Promise<void> {
-  if ([...options.files, ...(options.modules ?? []), options.gate].includes(absolute(output))) {
-    throw new UsageError(`${output} is one of the inputs. Choose another name for the image.`);
-  }
+  refuseToOverwrite(options, output);
   const { file, diagnostics } = await buildCsd(host, options).catch((error: unknown) => {
     if (!(error instanceof LaunchError)) throw error;
     printDiagnostics(error.diagnostics);

@@ -17,6 +17,7 @@ export interface LaunchOptions {
   workingFolder?: string;
   workspaceRoot?: string;
   compiler?: string;
+  compilerFlags?: readonly string[];
   gate?: string;
   modules?: readonly string[];
 

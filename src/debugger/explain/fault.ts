@@ -35,9 +35,9 @@ export function exceptionName(vector: number): string {
   return EXCEPTIONS[vector]?.[0] ?? `Exception ${vector}`;
 }
 
-function privileged(scene: Scene, mnemonic: string, rule: string): Cause {
+function privileged(scene: Scene, rule: string): Cause {
   const fix = scene.isCsdProgram
-    ? mnemonic === 'hlt'
+    ? scene.instruction?.mnemonic === 'hlt'
       ? 'To end a program, use the exit call: `mov eax, 1`, `xor ebx, ebx`, `int 80h`.'
       : 'A program asks the kernel for such things, with int 80h. To try it in ring 0, write a module.'
     : 'Do this in the kernel, behind a system call.';
@@ -83,13 +83,12 @@ function causeOf(scene: Scene, fault: Fault): Cause {
     case 'instructionTooLong':
       return { cause: 'The instruction is longer than 15 bytes.', fix: 'Remove its repeated prefixes.' };
     case 'privilegedInstruction':
-      return privileged(scene, reason.mnemonic, 'only ring 0 may execute it');
+      return privileged(scene, 'only ring 0 may execute it');
     case 'ioPrivilege':
-      return privileged(scene, reason.mnemonic, `IOPL is ${reason.iopl}`);
+      return privileged(scene, `IOPL is ${reason.iopl}`);
     case 'ioPermission':
       return privileged(
         scene,
-        'in',
         `IOPL is ${reason.iopl}, the TSS's I/O bitmap does not open port ${hex(reason.port)}`,
       );
     case 'controlRegister':

@@ -62,11 +62,17 @@ function stageAt(map: GateMap, point: GatePoint | undefined): GateStage {
   return point.afterHandler ? 'return' : 'gate';
 }
 
-/** EAX holds the result from the handler's return until the gate restores it, and again from then on. */
-function resultAt({ machine }: System, map: GateMap, point: GatePoint | undefined): number | undefined {
+/** A call that was refused has its result only in the frame, until the gate restores EAX. */
+function resultAt(
+  { machine }: System,
+  map: GateMap,
+  point: GatePoint | undefined,
+  number: number,
+): number | undefined {
+  const eax = machine.cpu.registers[EAX];
   const isKnown =
-    point?.afterHandler && (map.dispatch?.instruction.flow === 'indirectCall' || point === map.iret);
-  return isKnown ? machine.cpu.registers[EAX] : undefined;
+    point?.afterHandler && map.dispatch?.instruction.flow === 'indirectCall' && eax >>> 0 !== number;
+  return isKnown || (point && point === map.iret) ? eax : undefined;
 }
 
 function inKernel(system: System, map: GateMap, top: number): Position {
@@ -80,7 +86,7 @@ function inKernel(system: System, map: GateMap, top: number): Position {
   const isInHandler =
     machine.cpu.registers[ESP] >>> 0 <= returnSlot && machine.linear.read32(returnSlot) === map.resumption;
   if (!call && !(guest.kind === 'csd' && (point || isInHandler))) return {};
-  const decoded = call && calls.decode(call, resultAt(system, map, point));
+  const decoded = call && calls.decode(call, resultAt(system, map, point, call.number));
   return {
     stage: stageAt(map, point),
     site: call?.eip ?? (machine.linear.read32(address) ?? INT_LENGTH) - INT_LENGTH,
