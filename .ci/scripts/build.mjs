@@ -1,6 +1,7 @@
 // Writes dist/, by running each build-*.mjs beside this one, or those named: node build.mjs [cli ...]
 import fs from 'node:fs';
-import { dist } from './bundle.mjs';
+import { bundledFiles, dist } from './bundle.mjs';
+import { writeNotices } from './notices.mjs';
 
 const wanted = process.argv.slice(2);
 const parts = fs
@@ -10,3 +11,4 @@ const parts = fs
 
 fs.mkdirSync(dist, { recursive: true });
 await Promise.all(parts.map((part) => import(`./build-${part}.mjs`)));
+writeNotices(bundledFiles, dist);

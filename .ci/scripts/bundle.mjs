@@ -4,7 +4,11 @@ import path from 'node:path';
 import { build } from 'esbuild';
 import { root } from './import-typescript.mjs';
 
-export const dist = path.join(root, 'dist');
+/** Packaging builds into a folder of its own, so that nothing stale is shipped. */
+export const dist = process.env.CSD_DIST ?? path.join(root, 'dist');
+
+/** Every file that has gone into a bundle, by its path from the project's root. */
+export const bundledFiles = new Set();
 
 const DECODER = 'iced_x86_bg.wasm';
 const decoderSource = createRequire(import.meta.url).resolve(`iced-x86/${DECODER}`);
@@ -39,8 +43,8 @@ function icedPlugin(platform) {
 }
 
 /** Bundles `entry` (a path from the project's root) into dist/`output`. Other options go to esbuild. */
-export function bundle({ entry, output, platform, ...options }) {
-  return build({
+export async function bundle({ entry, output, platform, ...options }) {
+  const result = await build({
     absWorkingDir: root,
     entryPoints: [entry],
     outfile: path.join(dist, output),
@@ -48,10 +52,14 @@ export function bundle({ entry, output, platform, ...options }) {
     platform,
     format: 'cjs',
     target: 'es2022',
-    minify: true,
+    minify: !process.env.CSD_SOURCE_MAPS,
+    sourcemap: Boolean(process.env.CSD_SOURCE_MAPS),
+    metafile: true,
     loader: { '.wasm': 'binary' },
     plugins: [icedPlugin(platform)],
     logLevel: 'warning',
     ...options,
   });
+  for (const file of Object.keys(result.metafile.inputs)) bundledFiles.add(file);
+  return result;
 }
