@@ -90,6 +90,8 @@ export class VirtualFiles implements FileSystem {
   async rename(from: string, to: string): Promise<void> {
     const [{ kind }, replaced] = await Promise.all([this.stat(from), this.kindOf(to)]);
     if (from === to) return;
+    if (kind === 'folder' && to.startsWith(`${from}/`))
+      throw new HostError('EINVAL', `${to} is inside ${from}`);
     // VS Code would overwrite a whole folder.
     if (kind === 'folder' && replaced) await this.removeFolder(to);
     else if (replaced === 'folder') throw new HostError('EISDIR', `${to} is a folder`);

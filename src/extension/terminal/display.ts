@@ -68,10 +68,11 @@ export class Display {
   }
 
   private append(text: string): void {
+    if (text === '') return;
     if (this.hasHint) this.text += '\x1b[K';
     this.hasHint = false;
     this.text += text.replaceAll('\n', '\r\n');
-    if (text !== '') this.atLineStart = text.endsWith('\n');
+    this.atLineStart = text.endsWith('\n');
   }
 
   private flush(): void {

@@ -1,4 +1,5 @@
-const REGISTER = /(?<![\w.$@?#~%])(?:e?[abcd]x|[abcd][lh]|e?[sd]i|e?[sb]p|[c-gs]s|cr[0234])(?![\w.$@?#~])/gi;
+const REGISTER =
+  /(?<![\p{L}\w.$@?#~%])(?:e?[abcd]x|[abcd][lh]|e?[sd]i|e?[sb]p|[c-gs]s|cr[0234])(?![\p{L}\w.$@?#~])/giu;
 const MEMORY = /(?:\b(byte|word|dword|qword|tword)\s*)?\[([^\]]*)\]/gi;
 const STRING_OR_COMMENT = /'[^']*'|"[^"]*"|`(?:\\.|[^`\\])*`|;.*/g;
 const SYSTEM_CALL = /\bint\s+(?:0x80|0?80h|128)\b/i;
