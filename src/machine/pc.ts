@@ -37,6 +37,8 @@ export interface Pc {
   screen(): TextScreen;
   /** Takes scancodes of set 1, at any time. They arrive when the machine next runs in the present. */
   pressKeys(scancodes: readonly number[]): void;
+  /** For a device that is attached later. */
+  setIrq(irq: number, level: boolean): void;
   /** The request line that the PICs now give this vector, if any. */
   irqOf(vector: number): number | undefined;
 }
@@ -94,6 +96,7 @@ export function createPc(options: PcOptions): Pc {
     x87: attachX87(machine, pic),
     screen: () => vga.screen(),
     pressKeys: outside.inlet((scancodes: readonly number[]) => keyboard.press(scancodes)),
+    setIrq: board.setIrq,
     irqOf: (vector) => pic.irqOf(vector),
   };
 }

@@ -1,0 +1,85 @@
+; read and write. Each checks the descriptor and the buffer, and leaves the rest to the file's driver:
+; console.asm, files.asm or pipe.asm.
+
+section .text
+
+; write(fd, buffer, count)
+SYS_write:
+    push    ebp
+    mov     ebp, esp
+    push    ebx
+    call    ScheduleIfDue
+
+    mov     eax, [ebp + ARG1]           ; fd
+    call    FindFile
+    mov     ebx, eax
+    mov     eax, -EBADF
+    test    ebx, ebx
+    jz      .done
+    test    dword [ebx + File.access], MAY_WRITE
+    jz      .done
+
+    mov     eax, [ebp + ARG2]           ; buffer
+    mov     edx, [ebp + ARG3]           ; count
+    mov     ecx, USER_READS
+    call    CheckUser
+    test    eax, eax
+    js      .done
+
+    mov     ecx, [ebp + ARG3]
+    jecxz   .done
+    mov     edx, [ebp + ARG2]
+    mov     eax, ebx
+    mov     ebx, [ebx + File.driver]
+    call    [ebx + Driver.write]
+.done:
+    pop     ebx
+    pop     ebp
+    ret
+
+; read(fd, buffer, count)
+SYS_read:
+    push    ebp
+    mov     ebp, esp
+    push    ebx
+    push    esi
+    call    ScheduleIfDue
+
+    mov     eax, [ebp + ARG1]           ; fd
+    call    FindFile
+    mov     ebx, eax
+    mov     eax, -EBADF
+    test    ebx, ebx
+    jz      .done
+    test    dword [ebx + File.access], MAY_READ
+    jz      .done
+    xor     eax, eax
+    mov     edx, [ebp + ARG3]           ; count
+    test    edx, edx
+    jz      .done
+
+    ; Programs often give a count far larger than their buffer. As in Linux, that is a fault only if the
+    ; data reaches the end of their memory.
+    mov     eax, [ebp + ARG2]           ; buffer
+    mov     ecx, USER_WRITES
+    call    UsableBytes
+    mov     esi, eax
+    test    esi, esi
+    jz      .fault
+
+    mov     ecx, esi
+    mov     edx, [ebp + ARG2]
+    mov     eax, ebx
+    mov     ebx, [ebx + File.driver]
+    call    [ebx + Driver.read]
+    cmp     eax, esi
+    jne     .done
+    cmp     eax, [ebp + ARG3]
+    je      .done
+.fault:
+    mov     eax, -EFAULT
+.done:
+    pop     esi
+    pop     ebx
+    pop     ebp
+    ret
