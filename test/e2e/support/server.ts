@@ -15,18 +15,20 @@ export interface ServerOptions {
   /** The .vsix files to install. */
   extensions: string[];
   settings: Record<string, unknown>;
+  keybindings: object[];
   /** Whether VS Code asks for trust in a folder. */
   workspaceTrust?: boolean;
 }
 
 /** Starts code-server on a loopback port, with a profile of its own, and installs it first if need be. */
-export async function startServer({ extensions, settings, workspaceTrust }: ServerOptions) {
+export async function startServer({ extensions, settings, keybindings, workspaceTrust }: ServerOptions) {
   await run('bash', [path.join(PROJECT, '.ci/scripts/install-workbench.sh'), INSTALL]);
   const command = path.resolve(INSTALL, 'bin/code-server');
   const profile = fs.mkdtempSync(path.join(os.tmpdir(), 'csd-workbench-'));
   const inProfile = (name: string) => path.join(profile, name);
   fs.mkdirSync(inProfile('data/User'), { recursive: true });
   fs.writeFileSync(inProfile('data/User/settings.json'), JSON.stringify(settings));
+  fs.writeFileSync(inProfile('data/User/keybindings.json'), JSON.stringify(keybindings));
   fs.writeFileSync(inProfile('config.yaml'), 'auth: none\n');
   const flags = [
     `--config=${inProfile('config.yaml')}`,

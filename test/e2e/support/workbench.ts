@@ -32,6 +32,14 @@ const SETTINGS = {
   // The terminal's text goes in the DOM, not on a canvas.
   'terminal.integrated.gpuAcceleration': 'off',
 };
+const TIDY_KEY = 'Shift+Alt+F8';
+const TIDYING = [
+  'workbench.debug.viewlet.action.removeAllBreakpoints',
+  'workbench.action.terminal.killAll',
+  'workbench.action.closeAllGroups',
+  'notifications.clearAll',
+  'workbench.action.closePanel',
+];
 const CHROMIUM_FLAGS = [
   '--disable-gpu',
   '--disable-quic',
@@ -89,6 +97,7 @@ export class Workbench {
     const server = await startServer({
       extensions: [VSIX, ...extensions],
       settings: { ...SETTINGS, ...kind, ...settings },
+      keybindings: [{ key: TIDY_KEY, command: 'runCommands', args: { commands: TIDYING } }],
       workspaceTrust,
     });
     let browser: Browser | undefined;
@@ -154,6 +163,14 @@ export class Workbench {
     await this.page.locator('.command-center-center').click();
     await this.page.locator('.quick-input-box input').fill(`:${line}:${column}`);
     await this.page.locator('.quick-input-list .monaco-list-row', { hasText: `line ${line}` }).click();
+  }
+
+  /** Removes every breakpoint, terminal, editor and message. No editor may hold unsaved text. */
+  async tidy(): Promise<void> {
+    await this.page.locator('.statusbar').focus();
+    await this.page.keyboard.press(TIDY_KEY);
+    await this.page.locator('.editor-group-container.empty').waitFor();
+    await this.page.locator('.part.panel').waitFor({ state: 'hidden' });
   }
 
   /** Changes the user's settings. */
