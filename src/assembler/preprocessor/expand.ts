@@ -177,16 +177,8 @@ class Expansion {
     pass.spend(body.length + 2);
     // `%,` is a comma only if the argument after it is not empty.
     let textFollows = false;
-    for (let index = body.length - 1; index >= 0; index--) {
-      const each = body[index];
-      const slot = macro.slots?.[index] ?? -1;
-      if (slot >= 0) {
-        const argument = args[slot];
-        pass.spend(argument.length);
-        textFollows = false;
-        for (let at = argument.length - 1; at >= 0; at--)
-          textFollows = this.push(argument[at]) || textFollows;
-      } else if (each.kind === 'own-name') {
+    const place = (each: Token): void => {
+      if (each.kind === 'own-name') {
         const prefix = called.text.slice(0, called.text.length - macro.name.length);
         stack.push(each.text.endsWith('??') ? token(called.kind, prefix + macro.name) : called);
         textFollows = true;
@@ -194,6 +186,17 @@ class Expansion {
         textFollows = this.push(each) || textFollows;
       } else if (textFollows) {
         stack.push(COMMA);
+      }
+    };
+    for (let index = body.length - 1; index >= 0; index--) {
+      const slot = macro.slots?.[index] ?? -1;
+      if (slot < 0) {
+        place(body[index]);
+      } else {
+        const argument = args[slot];
+        pass.spend(argument.length);
+        textFollows = false;
+        for (let at = argument.length - 1; at >= 0; at--) place(argument[at]);
       }
       pass.checkLength(stack);
     }

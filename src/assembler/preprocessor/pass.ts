@@ -193,7 +193,7 @@ export class Pass {
     while (outermost.expansion) outermost = outermost.expansion.calledFrom;
     // A loop would say the same thing again and again.
     const key = `${origin.line} ${outermost.file} ${outermost.line} ${message}`;
-    this.spend(8);
+    this.tokensHandled += 8;
     if (this.reported.has(key) || (this.reported.size >= MAX_REPORTS && severity === 'warning')) return;
     if (this.reported.size >= 2 * MAX_REPORTS) throw new PassEnded();
     this.reported.add(key);
