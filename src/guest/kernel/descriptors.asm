@@ -149,6 +149,7 @@ SYS_dup:
     push    ebp
     mov     ebp, esp
     push    ebx
+    call    ScheduleIfDue
     mov     eax, [ebp + ARG1]           ; fd
     call    FindFile
     mov     ebx, eax

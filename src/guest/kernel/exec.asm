@@ -1,6 +1,7 @@
 ; Starting a program: execve, the stack that a program finds, and the step down to ring 3.
 
-FIRST_STACK     equ 8 * PAGE_SIZE       ; mapped at once, below the arguments
+FIRST_STACK     equ 4 * PAGE_SIZE       ; mapped at once, below the arguments
+STACK_HEADROOM  equ PAGE_SIZE           ; above them, where Linux has an environment that hides small overruns
 USER_EFLAGS     equ 202h                ; interrupts on
 
 ; The entries of the auxiliary vector, which follows envp.
@@ -145,7 +146,7 @@ BuildStack:
     push    esi
     push    edi
     mov     ebx, eax
-    mov     esi, USER_STACK_TOP - 4
+    mov     esi, USER_STACK_TOP - STACK_HEADROOM
     sub     esi, [ebx + Arguments.size] ; ESI = where the strings go
     mov     eax, [ebx + Arguments.argc]
     add     eax, [ebx + Arguments.envc]

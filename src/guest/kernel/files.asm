@@ -233,6 +233,7 @@ SYS_lseek:
 
 ; access(path, mode)
 SYS_access:
+    call    ScheduleIfDue
     mov     eax, [esp + 8]              ; mode
     cmp     eax, R_OK | W_OK | X_OK
     ja      .invalid
@@ -247,6 +248,7 @@ SYS_access:
 
 ; unlink(path)
 SYS_unlink:
+    call    ScheduleIfDue
     mov     eax, [esp + 4]              ; path
     mov     edx, HOST_UNLINK
     call    AskAboutPath
@@ -254,6 +256,7 @@ SYS_unlink:
 
 ; mkdir(path, mode)
 SYS_mkdir:
+    call    ScheduleIfDue
     mov     eax, [esp + 8]              ; mode
     mov     [g_hostRequest + HostRequest.mode], eax
     mov     eax, [esp + 4]              ; path
@@ -263,6 +266,7 @@ SYS_mkdir:
 
 ; rmdir(path)
 SYS_rmdir:
+    call    ScheduleIfDue
     mov     eax, [esp + 4]              ; path
     mov     edx, HOST_REMOVE_FOLDER
     call    AskAboutPath
@@ -270,6 +274,7 @@ SYS_rmdir:
 
 ; chdir(path)
 SYS_chdir:
+    call    ScheduleIfDue
     mov     eax, [esp + 4]              ; path
     mov     edx, HOST_FIND_FOLDER
     call    AskAboutPath
@@ -283,6 +288,7 @@ SYS_chdir:
 
 ; rename(old, new)
 SYS_rename:
+    call    ScheduleIfDue
     mov     eax, g_hostBuffer + MAX_PATH    ; where the host looks for a second path
     mov     edx, [esp + 8]              ; new
     mov     ecx, MAX_PATH

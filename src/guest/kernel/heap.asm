@@ -26,6 +26,7 @@ SYS_brk:
     push    ebx
     push    esi
     push    edi
+    call    ScheduleIfDue
     mov     ebx, [g_current]
     mov     edi, [ebp + ARG1]           ; end
     cmp     edi, [ebx + Process.heapStart]
@@ -70,6 +71,7 @@ SYS_mmap:
     mov     ebp, esp
     push    ebx
     push    esi
+    call    ScheduleIfDue
     mov     eax, g_mapRequest
     mov     edx, [ebp + ARG1]           ; block
     mov     ecx, MapRequest_size
@@ -233,6 +235,7 @@ MappingBits:
 SYS_munmap:
     push    ebp
     mov     ebp, esp
+    call    ScheduleIfDue
     mov     eax, [ebp + ARG1]           ; address
     mov     edx, [ebp + ARG2]           ; length
     test    eax, PAGE_SIZE - 1

@@ -36,6 +36,7 @@ SYS_pipe:
     push    ebx
     push    esi
     push    edi
+    call    ScheduleIfDue
     mov     eax, [ebp + ARG1]           ; fds
     mov     edx, 8
     mov     ecx, USER_WRITES

@@ -57,6 +57,7 @@ SYS_read:
     mov     edx, [ebp + ARG3]           ; count
     test    edx, edx
     jz      .done
+    js      .fault                      ; no buffer is that large
 
     ; Programs often give a count far larger than their buffer. As in Linux, that is a fault only if the
     ; data reaches the end of their memory.

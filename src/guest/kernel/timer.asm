@@ -32,6 +32,13 @@ CountTick:
     ret
 .inKernel:
     inc     dword [edx + Process.kernelTicks]
+
+    ; A loop of short calls could keep in step with the timer, so that no tick ever found it in ring 3
+    ; and it never lost the CPU. A pause that differs each time puts it out of step.
+    movzx   ecx, byte [g_ticks]
+    inc     ecx
+.pause:
+    loop    .pause
     ret
 
 section .bss
