@@ -16,7 +16,7 @@ export class DebugInstruction {
 export class Interpreter {
   stopOnDebugInstructions = false;
   debugInstructionMetAt = -1;
-  private readonly translator?: Translator;
+  readonly translator?: Translator;
 
   // What is known of the page of the last fetch.
   private linearPage = -1;

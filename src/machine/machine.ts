@@ -84,6 +84,11 @@ export class Machine {
     return this.cpu.time;
   }
 
+  /** How many steps have run as translated code, replays included. */
+  get translatedSteps(): number {
+    return this.interpreter.translator?.steps ?? 0;
+  }
+
   /** Whether `int3` and `xchg bx, bx` stop the run. */
   get stopOnDebugInstructions(): boolean {
     return this.interpreter.stopOnDebugInstructions;

@@ -15,6 +15,7 @@ import {
   isZero,
   load,
   loop,
+  newLabel,
   returns,
   select,
   set,
@@ -26,7 +27,7 @@ import {
 
 /** Compiles the loop that goes from one translated page to the next. It gives `lookUp` or `interpret`. */
 export function createDispatcher(cpu: Cpu, table: WebAssembly.Table): Compiled {
-  const next = {};
+  const next = newLabel();
   const exit = get(Local.exit);
   const row = get(Local.address);
   const interpret = returns(Exit.interpret);

@@ -18,13 +18,13 @@ import {
   less,
   load,
   ne,
+  newLabel,
   returns,
   set,
   shl,
   when,
   xor,
   type Code,
-  type Label,
   type Value,
 } from './wasm';
 
@@ -47,7 +47,7 @@ export function pageFunction(region: Region, placement: Placement): Code {
 }
 
 class PageFunction {
-  private readonly exit: Label = {};
+  private readonly exit = newLabel();
   private readonly structure: Structure;
   /** By block: the most steps that can run from its start before the budget is checked again. */
   private readonly reach = new Map<Block, number>();

@@ -5,7 +5,20 @@
  */
 import type { Block, Region } from './region';
 import { Local } from './state';
-import { below, block, branch, branchTable, get, loop, set, sub, when, type Code, type Label } from './wasm';
+import {
+  below,
+  block,
+  branch,
+  branchTable,
+  get,
+  loop,
+  newLabel,
+  set,
+  sub,
+  when,
+  type Code,
+  type Label,
+} from './wasm';
 
 /** Up to here, comparisons are quicker than a table of jumps. */
 const MOST_COMPARISONS = 8;
@@ -13,7 +26,7 @@ const TARGET = get(Local.target);
 
 export class Structure {
   /** A branch here, with `Local.target` set, reaches any entry. */
-  readonly top: Label = {};
+  readonly top = newLabel();
   /** By the number of a loop's first block, that of its last. Loops nest, and never overlap. */
   private readonly loopEnds = new Map<number, number>();
   /** The blocks that are reached through `Local.target`. */
@@ -24,8 +37,8 @@ export class Structure {
 
   constructor(private readonly region: Region) {
     const { blocks } = region;
-    this.before = Array.from({ length: blocks.length + 1 }, () => ({}));
-    this.again = this.before.map(() => ({}));
+    this.before = Array.from({ length: blocks.length + 1 }, newLabel);
+    this.again = this.before.map(newLabel);
     const edges = blocks.flatMap((from) => this.successors(from).map((to) => [from.number, to.number]));
     for (const [from, to] of edges) {
       this.predecessors.set(to, (this.predecessors.get(to) ?? 0) + 1);
@@ -78,7 +91,7 @@ export class Structure {
       const code = loopEnd
         ? loop(this.again[start], this.arrangeRange(start, end, true, bodies))
         : [this.landings.has(start) ? set(Local.target, 0) : [], bodies[start - 1]];
-      const item = { start, label: isHead ? {} : this.before[start], code };
+      const item = { start, label: isHead ? newLabel() : this.before[start], code };
       items.push(item);
       if (isHead || [...this.landings].some((landing) => landing >= start && landing <= end))
         routes.push(item);

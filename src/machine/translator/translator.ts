@@ -42,6 +42,8 @@ export class Site {
 
 /** Decides what to translate and when to forget it. */
 export class Translator {
+  /** How many steps have run as translated code. */
+  steps = 0;
   private readonly sites = new WeakMap<CodePage, Site[]>();
   /** By slot, which numbers both a function and its entry map. */
   private readonly translated = new Map<number, Site>();
@@ -89,7 +91,10 @@ export class Translator {
   /** Runs translated code as far as it goes. True if it stopped at an instruction that it cannot do. */
   run(site: Site): boolean {
     this.cpu.mmu.cacheCode(site.linearPage, site.mode, entryMapOf(site.slot), site.slot);
-    return this.runtime!.dispatch(0) === Exit.interpret;
+    const before = this.cpu.steps;
+    const exit = this.runtime!.dispatch(0);
+    this.steps += this.cpu.steps - before;
+    return exit === Exit.interpret;
   }
 
   private noteMiss(site: Site, offset: number): void {
