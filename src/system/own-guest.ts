@@ -5,15 +5,21 @@ import type { BootModule } from '../machine/multiboot';
 import type { Diagnostic } from '../objects/diagnostic';
 import { ElfError } from '../objects/elf/error';
 import { readExecutable } from '../objects/elf/read';
+import { writeExecutable } from '../objects/elf/write-executable';
+import { link } from '../objects/linker/link';
+import type { KernelLayout } from '../objects/linker/options';
 import type { Executable } from '../objects/model';
 import type { Guest } from './guest';
 import { Image } from './image';
-import { readRequired } from './launch-error';
+import { LaunchError, readRequired } from './launch-error';
 import type { LaunchOptions } from './options';
 import { mapSourcePaths } from './source-map';
+import { loadObjects } from './toolchain/load';
 
 /** How much of a program's code is compared with memory, to tell which one a process runs. */
 const COMPARED_BYTES = 256;
+const SOURCE_NAME = /\.(asm|nasm|s)$/i;
+const SOURCE_LAYOUT: KernelLayout = { address: 0x100000, firstSection: '.multiboot' };
 
 export interface OwnKernel {
   file: Uint8Array;
@@ -43,8 +49,10 @@ export async function readOwnKernel(host: Host, path: string, options: LaunchOpt
     return new Image(role, executable);
   };
 
-  const file = await readRequired(host, 'kernel', path);
-  const kernel = imageOf('kernel', path, file);
+  const given = await readRequired(host, 'kernel', path);
+  const built = SOURCE_NAME.test(path) ? await buildOwnKernel(host, path, options, diagnostics) : undefined;
+  const file = built ? writeExecutable(built.executable) : given;
+  const kernel = built ?? imageOf('kernel', path, file);
   const programs: Image[] = [];
   for (const program of options.symbols ?? []) {
     programs.push(imageOf('program', program, await readRequired(host, 'symbol file', program)));
@@ -54,6 +62,20 @@ export async function readOwnKernel(host: Host, path: string, options: LaunchOpt
     modules.push({ bytes: await readRequired(host, 'module', module), commandLine: basename(module) });
   }
   return { file, kernel, programs, modules, diagnostics };
+}
+
+/** Adds its warnings to `diagnostics`. */
+async function buildOwnKernel(
+  host: Host,
+  path: string,
+  options: LaunchOptions,
+  diagnostics: Diagnostic[],
+): Promise<Image> {
+  const loaded = await loadObjects(host, { ...options, files: [path, ...options.files] });
+  const linked = loaded.objects && link(loaded.objects, { path, kernel: SOURCE_LAYOUT });
+  diagnostics.push(...loaded.diagnostics, ...(linked?.diagnostics ?? []));
+  if (!linked?.executable) throw new LaunchError(diagnostics);
+  return new Image('kernel', linked.executable, () => loaded.macroValues());
 }
 
 /** A kernel of the user's, of which only the symbols are known. */
