@@ -19,6 +19,8 @@ const FIRST_THRESHOLD = 2000;
 const LAST_THRESHOLD = 1 << 20;
 /** A place becomes an entry if it had one in so many of those jumps. */
 const ENTRY_SHARE = 256;
+/** Misses further apart, as after a timer's tick or a miss in the TLB, cost less than more entries would. */
+const STEPS_PER_MISS = 2000;
 const MOST_EAGER_ENTRIES = 12;
 
 /** One page of code, at one linear address, in ring 3 or below it. */
@@ -31,6 +33,7 @@ export class Site {
   /** The jumps that found no entry, by offset and in all. */
   readonly misses = new Map<number, number>();
   heat = 0;
+  firstMissStep = 0;
   threshold = FIRST_THRESHOLD;
 
   constructor(
@@ -100,7 +103,8 @@ export class Translator {
   private noteMiss(site: Site, offset: number): void {
     if (!this.eager && this.cpu.steps < COLD_STEPS) return;
     site.misses.set(offset, (site.misses.get(offset) ?? 0) + 1);
-    if (++site.heat < site.threshold && !this.eager) return;
+    if (site.heat++ === 0) site.firstMissStep = this.cpu.steps;
+    if (site.heat < site.threshold && !this.eager) return;
 
     const source = this.sourceOf(site);
     const wanted = [...site.misses].filter(([place, count]) => {
@@ -108,9 +112,10 @@ export class Translator {
         count * ENTRY_SHARE >= site.heat && !source.hasBreakpoint(place) && source.decode(place);
       return instruction && ruleFor(instruction);
     });
+    const rare = site.entryMap && this.cpu.steps - site.firstMissStep > site.heat * STEPS_PER_MISS;
     site.misses.clear();
     site.heat = 0;
-    if (wanted.length === 0) return;
+    if (rare || wanted.length === 0) return;
     if (this.eager && site.roots.size > MOST_EAGER_ENTRIES) site.roots.clear();
     for (const [place] of wanted) site.roots.add(place);
     site.threshold = Math.min(2 * site.threshold, LAST_THRESHOLD);
