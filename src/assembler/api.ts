@@ -1,6 +1,6 @@
 import type { ReadFile } from '../host/with-files';
 import type { Diagnostic } from '../objects/diagnostic';
-import type { ObjectFile, SourceOrigin } from '../objects/model';
+import type { DataShape, ObjectFile, SourceOrigin } from '../objects/model';
 
 export type OutputFormat = 'elf32' | 'bin';
 
@@ -8,6 +8,10 @@ export interface AssembleOptions {
   /** Absolute and canonical, like every path here. */
   path: string;
   read: ReadFile;
+  /** The source as a command line spelt it, for `__?FILE?__` and the object's `FILE` symbol. */
+  sourceName?: string;
+  /** For `%!NAME` and `%ifenv`. Default: empty. */
+  environment?: Readonly<Record<string, string | undefined>>;
   /** Default: `elf32`. */
   format?: OutputFormat;
   /** Where NASM would be run: includes are looked for here first. Default: the folder of `path`. */
@@ -65,10 +69,10 @@ export interface Definition {
   /** A local label's name is its full one, such as `main.loop`. */
   name: string;
   kind: 'label' | 'constant' | 'external' | 'common' | 'single-line macro' | 'multi-line macro';
-  /** Where the name is written. Absent for standard macros, `-D`, and names pasted together. */
-  range?: SourceRange;
+  /** Absent for `-D`. */
   origin?: SourceOrigin;
-  references: SourceRange[];
+  ignoresCase?: boolean;
+  shape?: DataShape;
   /** A constant's value, a numeric macro's, or a label's offset in its section. */
   value?: bigint;
   section?: string;
