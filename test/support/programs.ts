@@ -29,6 +29,7 @@ export function editedGate(...edits: [RegExp, string][]) {
 export function moduleWith(handler: string, ...slots: number[]) {
   const installs = slots.map((slot) => `push SYS_mine | push ${slot} | call SetSystemCall_ASM | add esp, 8`);
   return `%include "kernel.inc"
+extern SetSystemCall_ASM, ga_systemCallTable
 global module_init
 section .text
 module_init:

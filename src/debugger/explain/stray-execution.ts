@@ -89,7 +89,7 @@ function ranIntoData(scene: Scene): Cause | undefined {
   if (image?.lineAt(scene.pc)?.kind !== 'data' || !image.sectionAt(scene.pc)?.executable) return undefined;
   return {
     cause: `The CPU is executing data at ${scene.annotate(scene.pc)}, which lies among the code.`,
-    fix: `Move the data to section .data, or jump over it. If the program ends here: ${EXIT_FIX}`,
+    fix: `Move the data to section .data, or jump over it.${scene.isCsdProgram ? ' If the program ends here, it needs the exit call.' : ''}`,
   };
 }
 
