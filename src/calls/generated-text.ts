@@ -2,15 +2,8 @@ import { ARGUMENT_REGISTERS, SYSTEM_CALLS } from './catalogue';
 import { CONSTANT_GROUPS, type NamedValues } from './constants';
 import { ERRORS } from './errors';
 
-function defineAll(heading: string, values: NamedValues): string {
-  const spell = (value: number): string =>
-    value < 128 ? `${value}` : `0x${value.toString(16).toUpperCase()}`;
-  const lines = Object.entries(values).map(([name, value]) => `%define ${name.padEnd(16)} ${spell(value)}`);
-  return [`; ${heading}`, ...lines].join('\n');
-}
-
-/** The text of `calls.inc`. */
-export function callsInclude(): string {
+/** The text of `calls.inc` or of `calls.h`, which differ only in how a comment and a directive begin. */
+function numbersFile(comment: string, directive: string, guard: string, pragmas: string[] = []): string {
   const groups: Record<string, NamedValues> = {
     'Call numbers, for EAX': Object.fromEntries(SYSTEM_CALLS.map((call) => [`NR_${call.name}`, call.number])),
     'Errors: a call that fails returns the negative of one': Object.fromEntries(
@@ -18,13 +11,33 @@ export function callsInclude(): string {
     ),
     ...CONSTANT_GROUPS,
   };
+  const spell = (value: number): string =>
+    value < 128 ? `${value}` : `0x${value.toString(16).toUpperCase()}`;
+  const defineAll = ([heading, values]: [string, NamedValues]): string =>
+    [
+      `${comment} ${heading}`,
+      ...Object.entries(values).map(
+        ([name, value]) => `${directive}define ${name.padEnd(16)} ${spell(value)}`,
+      ),
+    ].join('\n');
   return `${[
-    '; The numbers of the system-call interface, which are those of Linux on i386.\n' +
-      '; `npm run generate` writes this file from the catalogue in src/calls.',
-    '%ifndef CALLS_INC\n%define CALLS_INC',
-    ...Object.entries(groups).map(([heading, values]) => defineAll(heading, values)),
-    '%endif',
+    `${comment} The numbers of the system-call interface, which are those of Linux on i386.\n` +
+      `${comment} \`npm run generate\` writes this file from the catalogue in src/calls.`,
+    `${directive}ifndef ${guard}\n${directive}define ${guard}`,
+    ...pragmas,
+    ...Object.entries(groups).map(defineAll),
+    `${directive}endif`,
   ].join('\n\n')}\n`;
+}
+
+export function callsInclude(): string {
+  return numbersFile(';', '%', 'CALLS_INC');
+}
+
+export function callsHeader(): string {
+  const quiet =
+    "// A C library's headers may have spelt the same numbers otherwise.\n#pragma GCC system_header";
+  return numbersFile('//', '#', 'CSD_CALLS_H', [quiet]);
 }
 
 /** The Markdown table of docs/calls.md. */

@@ -16,6 +16,18 @@ export function hex(value: number | bigint): string {
   return `0x${value.toString(16)}`;
 }
 
+/** The unsigned number that little-endian bytes stand for. */
+export function integerOf(bytes: Uint8Array): bigint {
+  return bytes.reduceRight((value, byte) => (value << 8n) | BigInt(byte), 0n);
+}
+
+/** The low bytes of a number, in two's complement. */
+export function littleEndian(value: bigint, size: number): Uint8Array {
+  return Uint8Array.from({ length: size }, (_, index) =>
+    Number(BigInt.asUintN(8, value >> BigInt(8 * index))),
+  );
+}
+
 /** One character for each byte, so that bytes can be compared and looked up as strings. */
 export function byteString(bytes: Uint8Array): string {
   let text = '';

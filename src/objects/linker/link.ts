@@ -56,7 +56,10 @@ export function link(objects: readonly ObjectFile[], options: LinkOptions): Link
     stack,
     relro: marks.relro,
   };
-  diagnostics.push(...addDwarfLines(executable));
+  const lineTables = outputs.find(({ name }) => name === '.debug_line')?.members ?? [];
+  const objectAt = (at: number): string | undefined =>
+    lineTables.findLast(({ offset }) => offset <= at)?.chunk.input?.object.path;
+  diagnostics.push(...addDwarfLines(executable, objectAt));
   if (!options.kernel) {
     const file = writeExecutable(executable);
     const [withFileHeaders] = executable.segments;

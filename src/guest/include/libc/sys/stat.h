@@ -1,0 +1,1 @@
+#include <csd/api.h>
