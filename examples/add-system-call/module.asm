@@ -1,9 +1,8 @@
 ; A module: code that is linked into the kernel, and runs in ring 0. "modules" in launch.json names it.
 
-%include "kernel.inc"               ; CopyFromUser and the kernel's other services
+%include "kernel.inc"               ; SetSystemCall_ASM, CopyFromUser and the kernel's other services
 %include "calls.inc"
 
-extern SetSystemCall_ASM
 global module_init
 
 NR_upcase   equ     100

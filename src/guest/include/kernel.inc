@@ -1,7 +1,7 @@
 ; What the kernel offers to a gate and to modules. docs/kernel.md describes each name.
 ;
-; The gate's own names (NSYS_CALLS, REG_EAX, SAVE_ALL...) are left to the gate, so a module declares
-; `extern SetSystemCall_ASM` itself. Call numbers and errors are in calls.inc.
+; The gate's own names (NSYS_CALLS, REG_EAX, SAVE_ALL...) are left to the gate. Call numbers and errors
+; are in calls.inc.
 
 %ifndef KERNEL_INC
 %define KERNEL_INC
@@ -20,12 +20,26 @@
 
 ; Share a name with C. In ELF, C adds no underscore to it.
 %macro GLOBAL_C 1
-    global  %1
+    %ifdef GATE_EXPORT_%1
+        extern  %1              ; NASM exports an extern that the file defines, and refuses `global` for it
+    %else
+        global  %1
+    %endif
 %endmacro
 
 %macro EXTERN_C 1
     extern  %1
 %endmacro
+
+; The gate's three exports. CSD_GATE is defined while a user's gate is assembled.
+%ifndef CSD_GATE
+    %define GATE_EXPORT_SystemCall_ASM
+    %define GATE_EXPORT_ga_systemCallTable
+    %define GATE_EXPORT_SetSystemCall_ASM
+    extern SystemCall_ASM
+    extern ga_systemCallTable
+    extern SetSystemCall_ASM    ; (number, handler)
+%endif
 
 ; Services, all cdecl.
 extern CopyFromUser             ; (to, userAddress, count)  0 or -EFAULT

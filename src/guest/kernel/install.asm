@@ -1,7 +1,5 @@
 ; Filling the gate's table: first with the kernel's handlers, then with those of modules.
 
-extern SetSystemCall_ASM
-
 ; The linker lists each module's module_init between these two.
 extern ga_moduleInits
 extern ga_moduleInitsEnd

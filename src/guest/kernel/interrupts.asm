@@ -22,8 +22,6 @@ OPEN_TO_RING_3      equ 3 << 5          ; without it, `int n` in a program is a 
 ; The exceptions for which the CPU pushes an error code, as a set of bits.
 HAS_ERROR_CODE      equ 1 << 8 | 1 << 10 | 1 << 11 | 1 << 12 | 1 << 13 | 1 << 14 | 1 << 17
 
-extern SystemCall_ASM
-
 section .text
 
 SetUpInterrupts:

@@ -59,7 +59,11 @@ async function linkKernel(host: Host, options: KernelOptions): Promise<BuiltKern
   const kernel = await loadOwnPart(host, 'kernel');
   const gate = await (options.gate === undefined
     ? loadOwnPart(host, 'syscall')
-    : loadObjects(host, { ...options, files: [options.gate] }));
+    : loadObjects(host, {
+        ...options,
+        files: [options.gate],
+        defines: ['CSD_GATE', ...(options.defines ?? [])],
+      }));
   const modules = await loadObjects(host, { ...options, files: options.modules ?? [] });
   const parts = [kernel, gate, modules];
   const macroValues = (): Map<string, bigint> => new Map(parts.flatMap((part) => [...part.macroValues()]));
