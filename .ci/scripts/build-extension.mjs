@@ -12,7 +12,8 @@ const read = (...parts) => fs.readFileSync(path.join(examples, ...parts), 'utf8'
 function writeExamples() {
   const { configurations } = JSON.parse(read('.vscode', 'launch.json'));
   const catalogue = configurations.flatMap((configuration) => {
-    const [, name, program] = /^\$\{workspaceFolder\}\/([^/]+)\/(.+)$/.exec(configuration.program) ?? [];
+    const [, name, program] =
+      /^\$\{workspaceFolder\}\/([^/]+)\/(.+)$/.exec(configuration.program ?? configuration.kernel) ?? [];
     if (!name) return [];
     const files = Object.fromEntries(
       fs.readdirSync(path.join(examples, name)).map((file) => [file, read(name, file)]),

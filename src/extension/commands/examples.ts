@@ -22,7 +22,7 @@ export async function copyExample(extensionUri: vscode.Uri, name?: unknown): Pro
   if (!example) return;
   const { program, files, configuration } = example;
   const needsLaunchFile = Object.keys(configuration).some(
-    (key) => !['name', 'type', 'request', 'program'].includes(key),
+    (key) => !['name', 'type', 'request', 'program', 'kernel'].includes(key),
   );
 
   if (!vscode.workspace.workspaceFolders && !needsLaunchFile && Object.keys(files).length === 1) {

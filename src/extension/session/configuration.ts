@@ -14,6 +14,9 @@ import { DEBUG_TYPE } from './sessions';
 /** Ours, and the names under which other extensions claim `.asm`. */
 export const ASSEMBLY_LANGUAGES = ['nasm', 'asm', 'asm-intel-x86-generic', 'asm-collection'];
 
+/** Outside a comment or a string. */
+const MULTIBOOT_MAGIC = /^[^;'"`\n]*(?:\b0x1badb002|\b0?1badb002h)\b/im;
+
 const PATH_ATTRIBUTES = [
   'program',
   'sources',
@@ -98,13 +101,16 @@ export class ConfigurationProvider implements vscode.DebugConfigurationProvider 
     this.lastFile = file;
     const path = this.locations.toPath(file);
     const saved = this.savedConfigurationFor(file);
-    if (!saved) return { ...general, name: basename(path), program: path };
+    if (!saved) {
+      const main = isKernelSource(file) ? { program: undefined, kernel: path } : { program: path };
+      return { ...general, name: basename(path), ...main };
+    }
     const cwd = this.locations.toPath(saved.folder.uri);
     // VS Code would fill in the folder that the launch began in, which may be another.
     const text = JSON.stringify(saved.configuration).replaceAll(WORKSPACE_FOLDER, () =>
       JSON.stringify(cwd).slice(1, -1),
     );
-    return { ...general, cwd, ...(JSON.parse(text) as Configuration) };
+    return { ...general, program: undefined, cwd, ...(JSON.parse(text) as Configuration) };
   }
 
   savedConfigurationFor(
@@ -142,6 +148,11 @@ export class ConfigurationProvider implements vscode.DebugConfigurationProvider 
     }
     return configuration;
   }
+}
+
+function isKernelSource(file: vscode.Uri): boolean {
+  const document = vscode.workspace.textDocuments.find(({ uri }) => `${uri}` === `${file}`);
+  return document?.languageId !== 'c' && MULTIBOOT_MAGIC.test(document?.getText() ?? '');
 }
 
 function inFolder(folder: string, written: string): string {

@@ -18,8 +18,8 @@ export function savedConfigurations(folder: WorkspaceFolder): Configuration[] {
 }
 
 /** The files that a configuration builds, as it writes them. */
-export function builtFiles({ program, sources, gate, modules }: LaunchAttributes): string[] {
-  return [program, sources, gate, modules].flat().filter((file) => typeof file === 'string');
+export function builtFiles({ program, sources, gate, modules, kernel }: LaunchAttributes): string[] {
+  return [program, sources, gate, modules, kernel].flat().filter((file) => typeof file === 'string');
 }
 
 /** Adds a configuration to launch.json, in place of the one that has its name. */
