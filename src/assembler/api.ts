@@ -27,6 +27,10 @@ export interface AssembleOptions {
   readText?: (path: string) => string | undefined;
   /** Milliseconds since 1970, for `__?DATE?__` and its like. Default: 0. */
   time?: number;
+  /** As after NASM's `-w`, such as `-zeroing` or `+error`. */
+  warnings?: readonly string[];
+  /** NASM's `-O`. 0 shortens only conditional jumps, 1 only immediates, and 2, the default, all it can. */
+  optimization?: 0 | 1 | 2;
   /** Asks for `Assembly.index`. */
   index?: boolean;
   /** Asks for `Assembly.listing`. */
@@ -45,6 +49,11 @@ export interface Assembly {
   macroValues(): Map<string, bigint>;
   index?: SourceIndex;
   listing?: string;
+}
+
+export interface Preprocessed extends Pick<Assembly, 'diagnostics' | 'files'> {
+  /** With `%line` directives that name the source lines. Absent if there are errors. */
+  text?: Uint8Array;
 }
 
 /** Columns are 1-based, in UTF-16 units of the decoded line; `endColumn` is exclusive. */

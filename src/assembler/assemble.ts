@@ -7,6 +7,7 @@ import { Passes } from './layout/passes';
 import { SymbolTable } from './layout/symbols';
 import { Problem } from './problem';
 import { diagnosticsOf } from './reports/diagnostics';
+import { foreignDialect } from './reports/dialects';
 import { sourceIndex } from './reports/source-index';
 import { SourceFiles } from './source/source-files';
 
@@ -19,7 +20,7 @@ export function assemble(options: AssembleOptions): Assembly {
   passes.run();
 
   const { preprocessor, isCutShort } = passes;
-  const { log, assembled } = passes.pass;
+  const { log, assembled, listing } = passes.pass;
   const products: Pick<Assembly, 'object' | 'binary'> = {};
   try {
     if (!log.hasErrors) products.object = { ...buildObject(path, format, symbols, log), sourceName };
@@ -28,9 +29,12 @@ export function assemble(options: AssembleOptions): Assembly {
     if (!(problem instanceof Problem)) throw problem;
     log.error(problem, { origin: { file: path, line: 0 }, text: '', written: '' });
   }
+  const source = log.hasErrors ? files.source(path) : undefined;
+  const dialect = source && foreignDialect(source, options.format ?? 'elf32');
   return {
     ...(!log.hasErrors && products),
-    diagnostics: diagnosticsOf(log, symbols, isCutShort),
+    diagnostics: dialect ? [dialect] : diagnosticsOf(log, symbols, isCutShort),
+    listing: listing?.text(),
     files: [...files.paths],
     macroValues: () => preprocessor.macroValues(),
     ...(assembled && { index: sourceIndex(preprocessor.index(), symbols, assembled) }),

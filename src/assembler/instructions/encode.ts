@@ -14,6 +14,8 @@ export interface Target extends Reporter {
   readonly bits: number;
   /** An index into `CPU_LEVELS`. */
   readonly cpu: number;
+  /** As in `AssembleOptions`. */
+  readonly optimization: number;
   /** `default bnd`. */
   readonly prefersBnd: boolean;
   readonly section: Base;
@@ -69,7 +71,10 @@ export function encodeInstruction(instruction: Instruction, operands: Operand[],
 
 function reaches(instruction: Instruction, form: Form, operands: Operand[], target: Target): boolean {
   const [{ field, syntax }] = operands;
-  if (syntax.distance === 'short' || field.unknown) return true;
+  if (syntax.distance === 'short') return true;
+  if (target.optimization === 1 || (target.optimization === 0 && instruction.mnemonic === 'jmp'))
+    return false;
+  if (field.unknown) return true;
   if (field.base !== target.section) return false;
   const length = prefixBytes(instruction, form, target.bits, target).length + 2;
   const distance = Number(field.number) - target.offset - length;

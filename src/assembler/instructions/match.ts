@@ -27,22 +27,22 @@ function fitsMemory({ syntax, registers }: Operand, wanted: OperandForm, form: F
 
 /** A symbol with no value yet is hoped to suit the shortest form, as in NASM. */
 function fitsImmediate(
-  { syntax, field }: Operand,
+  { syntax, field, keepsSize }: Operand,
   wanted: OperandForm,
   form: Form,
   operands: Operand[],
 ): boolean {
-  const { size, strict, distance } = syntax;
+  const { size, distance } = syntax;
   if (distance) return false;
   switch (wanted.spelling) {
     case 'one':
-      return size === 0 && (field.unknown ? !strict : isAbsolute(field) && field.number === 1n);
+      return size === 0 && (field.unknown ? !keepsSize : isAbsolute(field) && field.number === 1n);
     case 'b8':
       return size === 8;
     case 's8':
       // In `add [x], byte 1` the word is the size of the whole operation.
       if (size === 8) return operands[0].kind !== 'memory' || operands[0].syntax.size !== 0;
-      if (strict || (size !== 0 && size !== form.operandSize)) return false;
+      if (keepsSize || (size !== 0 && size !== form.operandSize)) return false;
       return field.unknown || (isAbsolute(field) && isSignedByte(field, form.operandSize));
     default:
       return size === 0 || size === wanted.size;

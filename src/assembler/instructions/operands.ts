@@ -4,6 +4,7 @@ import type { OperandSyntax } from '../syntax/statement';
 import type { AddressHint, Evaluator } from '../values/evaluator';
 import { toField, type Field } from '../values/field';
 import { add, isRegister, type Base, type Value } from '../values/value';
+import type { Target } from './encode';
 
 export interface ScaledRegister {
   register: Register;
@@ -14,6 +15,8 @@ export interface ScaledRegister {
 export interface Operand {
   kind: 'register' | 'immediate' | 'memory';
   syntax: OperandSyntax;
+  /** Whether an immediate must not be shortened. */
+  keepsSize: boolean;
   register: Register | undefined;
   /** The immediate or the displacement. */
   field: Field;
@@ -26,11 +29,13 @@ export interface Operand {
 const NO_REGISTERS: readonly ScaledRegister[] = [];
 const NO_FIELD: Field = { number: 0n, base: undefined, selfRelative: false, unknown: false, wrt: undefined };
 
-export function evaluateOperand(syntax: OperandSyntax, evaluator: Evaluator, section: Base): Operand {
+export function evaluateOperand(syntax: OperandSyntax, evaluator: Evaluator, target: Target): Operand {
+  const { section, optimization } = target;
   const { expression, isMemory, selector, displacement } = syntax;
   const operand: Operand = {
     kind: isMemory ? 'memory' : 'immediate',
     syntax,
+    keepsSize: syntax.strict || optimization === 0,
     register: undefined,
     field: NO_FIELD,
     registers: NO_REGISTERS,

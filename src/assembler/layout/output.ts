@@ -1,7 +1,7 @@
 import { LIMITS, refusal } from '../limits';
 import { Problem, type Span } from '../problem';
 import { sizeName } from '../syntax/keywords';
-import { isAbsolute, type Field } from '../values/field';
+import type { Field } from '../values/field';
 import type { Base } from '../values/value';
 import type { Format } from './format';
 import type { Pass } from './pass';
@@ -129,7 +129,7 @@ export class Output {
       origin: pass.line.origin,
     };
     this.placeDependencies++;
-    if (!isAbsolute(field)) this.format.checkFixup(fixup, span, pass);
+    this.format.checkFixup(fixup, span, pass);
     if (!section.isReserved) section.fixups.push(fixup);
     section.integer(size > 4 ? BigInt.asUintN(32, addend) : addend, size);
   }

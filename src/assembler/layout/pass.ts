@@ -1,4 +1,5 @@
 import type { DataShape } from '../../objects/model';
+import type { AssembleOptions } from '../api';
 import { encodeInstruction, type Target } from '../instructions/encode';
 import { CPU_LEVELS } from '../instructions/forms';
 import { evaluateOperand, type Operand } from '../instructions/operands';
@@ -41,6 +42,10 @@ export interface AssembledLine {
   /** Into the section; in `absolute` space, the address. */
   offset: number;
   size: number;
+  /** By `times`. */
+  count: number;
+  /** An index into the section's fixups. */
+  firstFixup: number;
   bits: 16 | 32;
 }
 
@@ -52,6 +57,7 @@ export class Pass implements Scope, Target, DirectiveReader {
   readonly log = new Log();
   readonly evaluator = new Evaluator(this);
   readonly output: Output;
+  readonly optimization: number;
   line: Line;
   bits: 16 | 32;
   cpu = CPU_LEVELS.length - 1;
@@ -67,6 +73,7 @@ export class Pass implements Scope, Target, DirectiveReader {
   assembled: AssembledLine[] | undefined;
   listing: Listing | undefined;
   private lineStart = 0;
+  private times = 1;
   private operands: Operand[] = [];
   private needsKnownValues = false;
   /** The labels at this place that nothing follows yet, or else the shape that the next line may extend. */
@@ -74,7 +81,7 @@ export class Pass implements Scope, Target, DirectiveReader {
   private openShape: DataShape | undefined;
 
   constructor(
-    path: string,
+    { path, warnings = [], optimization = 2 }: AssembleOptions,
     readonly files: SourceFiles,
     readonly format: Format,
     readonly symbols: SymbolTable,
@@ -83,6 +90,8 @@ export class Pass implements Scope, Target, DirectiveReader {
     format.startPass();
     this.output = new Output(this, format);
     this.bits = format.defaultBits;
+    this.optimization = optimization;
+    for (const setting of warnings) this.log.configure(setting);
     this.line = { text: '', written: '', origin: { file: path, line: 0 } };
   }
 
@@ -97,6 +106,7 @@ export class Pass implements Scope, Target, DirectiveReader {
   assemble(line: Line, statement: Statement): void {
     const { section, bits, output } = this;
     const { absolute } = output;
+    const firstFixup = section.fixups.length;
     this.work++;
     this.begin(line);
     for (const warning of statement.warnings) this.warn(warning);
@@ -107,7 +117,7 @@ export class Pass implements Scope, Target, DirectiveReader {
       this.fail(problem);
     }
     if (!this.assembled && !this.listing) return;
-    const { operands, lineStart } = this;
+    const { operands, lineStart, times: count } = this;
     const offset = lineStart + Number(absolute?.start ?? 0);
     const assembled = {
       line,
@@ -117,6 +127,8 @@ export class Pass implements Scope, Target, DirectiveReader {
       section,
       offset,
       size: section.size - lineStart,
+      count,
+      firstFixup,
       bits,
     };
     this.assembled?.push(assembled);
@@ -230,7 +242,12 @@ export class Pass implements Scope, Target, DirectiveReader {
   private run(statement: Statement): void {
     const { label, times, body } = statement;
     if (body?.kind === 'equ') return this.defineConstant(label, body);
-    if (label) this.defineLabel(label);
+    if (label && body?.kind === 'unreadable' && !statement.hasColon) {
+      // It may be a misspelt instruction, which must neither own local labels nor count as defined twice.
+      this.symbols.excuse(label.name, this.here());
+    } else if (label) {
+      this.defineLabel(label);
+    }
     if (!body) return;
     if (body.kind === 'unreadable') throw body.problem;
     if (body.kind === 'directive') {
@@ -239,7 +256,8 @@ export class Pass implements Scope, Target, DirectiveReader {
       if (section !== this.section) this.describe(undefined);
       return;
     }
-    const hasValues = this.emit(body, times ? this.count(times, 'times') : 1, statement.isConstant);
+    this.times = times ? this.count(times, 'times') : 1;
+    const hasValues = this.emit(body, this.times, statement.isConstant);
     if (this.offset > this.lineStart) this.account(body, hasValues);
   }
 
@@ -315,7 +333,7 @@ export class Pass implements Scope, Target, DirectiveReader {
     }
     const start = section.size;
     const dependencies = output.placeDependencies + log.count;
-    const operands = instruction.operands.map((syntax) => evaluateOperand(syntax, this.evaluator, section));
+    const operands = instruction.operands.map((syntax) => evaluateOperand(syntax, this.evaluator, this));
     this.operands = operands;
     encodeInstruction(instruction, operands, this);
     if (isConstant && !section.isReserved && dependencies === output.placeDependencies + log.count) {

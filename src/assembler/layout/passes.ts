@@ -44,7 +44,7 @@ export class Passes {
     let stalled = 0;
     let fewest = Infinity;
     for (let count = 1; ; count++) {
-      const pass = (this.pass = new Pass(this.options.path, this.files, this.format, this.symbols));
+      const pass = (this.pass = new Pass(this.options, this.files, this.format, this.symbols));
       if (this.options.index) pass.assembled = [];
       if (this.options.listing) pass.listing = new Listing();
       if (this.recording) this.replay(this.recording);

@@ -70,6 +70,14 @@ export class SymbolTable {
     return symbol;
   }
 
+  /** Gives a value to a name that may be no label at all, so that its uses are not reported. */
+  excuse(name: ByteString, value: Value): void {
+    const symbol = this.get(name);
+    if (symbol.value) return;
+    symbol.value = value;
+    if (this.isUsed(symbol)) this.unsettled.push(symbol);
+  }
+
   isDefined(symbol: AssemblySymbol): boolean {
     return symbol.definedIn === this.pass;
   }

@@ -12,6 +12,7 @@ import type { Body, Directive, Prefixes, Statement } from './statement';
 export function parseStatement(text: ByteString): Statement {
   const statement: Statement = {
     label: undefined,
+    hasColon: false,
     times: undefined,
     body: undefined,
     symbols: [],
@@ -64,7 +65,8 @@ function parseLabel({ scanner, warnings }: ExpressionParser, statement: Statemen
   if (kind !== 'name' && !(kind === 'mnemonic' && COLON.test(scanner.line))) return;
   const label = (statement.label = { kind: 'symbol' as const, start, end, name });
   scanner.advance();
-  if (scanner.accept(':') || scanner.kind === 'mnemonic') return;
+  statement.hasColon = scanner.accept(':');
+  if (statement.hasColon || scanner.kind === 'mnemonic') return;
   if (isUnsupportedMnemonic(name.toLowerCase())) {
     const hint =
       'This assembler has the general, system, x87, MMX and SSE instructions of 16- and 32-bit code.';

@@ -7,6 +7,7 @@ import type { PrefixKind } from './keywords';
 /** What one line says. It depends on the line's text alone, so equal lines share one. */
 export interface Statement {
   label: SymbolReference | undefined;
+  hasColon: boolean;
   times: Expression | undefined;
   body: Body | undefined;
   /** The symbols that its expressions name. */
