@@ -329,7 +329,7 @@ conversions:
         dd 'b', put_binary,      'p', put_pointer,     'n', store_count
         dd 'f', __format_float,  'e', __format_float,  'g', __format_float
         dd 'F', __format_float,  'E', __format_float,  'G', __format_float
-        dd 0,   put_unknown
+        dd 'a', __format_float,  'A', __format_float,  0,   put_unknown
 
 flag_characters: db "-+ #0'"            ; in the order of their bits; ' asks for grouping, and C has none
 FLAG_COUNT equ $ - flag_characters

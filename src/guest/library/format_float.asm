@@ -1,5 +1,6 @@
 ; %f, %e and %g, exactly. A float is an integer times a power of two, and 2^-n is 5^n / 10^n. So multiplying
 ; that integer by twos or by fives, in decimal, gives every digit of the value; then it is rounded.
+; %a has the same integer's digits in base 16.
 ; EDI is the Output, and EBP points at the Decimal.
 
 %include "library.inc"
@@ -9,6 +10,8 @@ extern __put_character, __put_bytes, __begin_field, __end_field, __choose_sign
 
 struc Decimal
     .letter     resd 1                  ; of the conversion
+    .base       resd 1
+    .suffix     resb 4                  ; the exponent's letter, its least number of digits, and its sign
     .count      resd 1                  ; of digits; the value 0 has none
     .lowest     resd 1                  ; the power of ten that the first digit stands for
     .digits     resb 11600              ; lowest first; the least long double has 11,514
@@ -24,8 +27,15 @@ __format_float:
         mov     [ebp + Decimal.letter], al
         call    take_float
         jc      .not_finite
+        mov     cl, [ebp + Decimal.letter]
+        or      cl, SMALL
+        cmp     cl, 'a'
+        je      .hexadecimal
         call    expand
         call    put_finite
+        jmp     .done
+.hexadecimal:
+        call    put_hexadecimal
         jmp     .done
 .not_finite:
         call    put_not_finite
@@ -94,8 +104,9 @@ put_not_finite:
         pop     ebx
         ret
 
-; Fills the Decimal with EDX:EAX times 2^EBX.
-expand: mov     dword [ebp + Decimal.count], 0
+; Fills the Decimal with EDX:EAX, in base ECX. Sets ZF if that is 0.
+fill:   mov     [ebp + Decimal.base], ecx
+        mov     dword [ebp + Decimal.count], 0
         mov     dword [ebp + Decimal.lowest], 0
         push    edx
         push    eax
@@ -107,8 +118,12 @@ expand: mov     dword [ebp + Decimal.count], 0
         jns     .word
         add     esp, 8
         cmp     dword [ebp + Decimal.count], 0
-        je      .done
+        ret
 
+; Fills the Decimal with EDX:EAX times 2^EBX.
+expand: mov     ecx, 10
+        call    fill
+        jz      .done
         mov     esi, 2
         test    ebx, ebx
         jns     .scale
@@ -132,7 +147,7 @@ expand: mov     dword [ebp + Decimal.count], 0
 ; Multiplies the digits by ECX, and adds EAX. Changes no register.
 multiply:
         pushad
-        mov     ebx, 10
+        mov     ebx, [ebp + Decimal.base]
         xor     esi, esi
 .next:  cmp     esi, [ebp + Decimal.count]
         jae     .carry
@@ -177,7 +192,7 @@ round:  pushad
         jle     .done
         call    digit_at
         and     eax, 1
-        mov     edx, eax                ; not 0 if a 5 rounds up: the last digit is odd, or more follows
+        mov     edx, eax                ; not 0 if a half rounds up: the last digit is odd, or more follows
         dec     ecx
         call    digit_at
         push    eax
@@ -201,7 +216,8 @@ round:  pushad
         pop     eax
         neg     edx
         adc     eax, 0
-        cmp     eax, 5
+        add     eax, eax
+        cmp     eax, [ebp + Decimal.base]
         jbe     .done
         mov     ecx, 1
         mov     eax, 1
@@ -279,9 +295,60 @@ put_fixed:
         xor     ecx, ecx
         jmp     put_digits
 
+; Puts EDX:EAX times 2^EBX. The integer's top digit goes before the point.
+put_hexadecimal:
+        mov     ecx, 16
+        call    fill
+        mov     ecx, 13                 ; the digits after it
+        cmp     dword [edi + Output.size], 8
+        jne     .place_point
+        mov     ecx, 15
+.place_point:
+        sub     [ebp + Decimal.lowest], ecx
+        lea     eax, [ebx + 4 * ecx]
+        cmp     dword [ebp + Decimal.count], 0
+        cmove   eax, [ebp + Decimal.count]
+        push    eax                     ; the exponent
+
+        lea     edx, [edi + Output.prefix]
+        cmp     byte [edx], 1           ; after the sign, if there is one
+        sbb     edx, -1
+        mov     ah, [ebp + Decimal.letter]
+        add     ah, 'X' - 'A'
+        mov     al, '0'
+        mov     [edx], ax
+
+        mov     ebx, [edi + Output.precision]
+        test    ebx, ebx
+        jns     .round
+        mov     ebx, ecx
+        neg     ecx
+        call    trim_zeros.next
+.round: mov     ecx, ebx
+        neg     ecx
+        call    round
+        call    leading_power           ; rounding may have carried into a new digit
+        test    esi, esi
+        jns     .put
+        xor     esi, esi
+.put:   pop     eax
+        lea     eax, [eax + 4 * esi]
+        mov     ch, 1
+        mov     cl, 'P'
+        jmp     put_with_exponent
+
 put_exponential:
-        mov     eax, esi                ; push the exponent's digits, at least two, and count them in ECX
+        mov     eax, esi
+        mov     ch, 2
+        mov     cl, 'E'
+; Puts the digits, then the letter in CL, then the exponent EAX with at least CH digits.
+put_with_exponent:
+        mov     [ebp + Decimal.suffix], cx
+        mov     byte [ebp + Decimal.suffix + 2], '+'
         cdq
+        and     dl, '-' - '+'
+        add     [ebp + Decimal.suffix + 2], dl
+        cdq                             ; push the exponent's digits, and count them in ECX
         xor     eax, edx
         sub     eax, edx
         xor     ecx, ecx
@@ -290,19 +357,16 @@ put_exponential:
         add     edx, '0'
         push    edx
         inc     ecx
-        cmp     ecx, 2
+        cmp     cl, [ebp + Decimal.suffix + 1]
         jb      .digit
         test    eax, eax
         jnz     .digit
 
-        push    '+'
-        test    esi, esi
-        jns     .letter
-        mov     byte [esp], '-'
-.letter:
+        mov     al, [ebp + Decimal.suffix + 2]
+        push    eax
         mov     al, [ebp + Decimal.letter]
         and     al, SMALL
-        or      al, 'E'
+        or      al, [ebp + Decimal.suffix]
         push    eax
         add     ecx, 2
 
@@ -344,7 +408,11 @@ put_digits:
         jl      .done
         call    digit_at
         add     al, '0'
-        call    __put_character
+        cmp     al, '9'
+        jbe     .put
+        sub     al, '9' + 1
+        add     al, [ebp + Decimal.letter]      ; which is 'a' or 'A'
+.put:   call    __put_character
         dec     ecx
         jmp     .down_to_edx
 .done:  ret
