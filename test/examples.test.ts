@@ -45,7 +45,7 @@ test.each([
   ['fork-pipe', 'Hello from the child, through a pipe.\n', 0],
   ['add-system-call', 'HELLO FROM RING 0\n', 0],
 ])('%s', async (name, stdout, status) => {
-  const run = await runExample(name, { input: 'Ada\n' });
+  const run = await runExample(name, { input: 'Ada\n', prepare: (system) => system.checks.start() });
   expect(run).toMatchObject({ stdout, status, diagnostics: [], codes: [] });
   expect(fs.readdirSync(run.folder)).toEqual(fs.readdirSync(`${PROJECT}/examples/${name}`));
 });

@@ -1,7 +1,7 @@
 ; Your own system call: module.asm adds number 100 to the kernel, and this program calls it.
 ;
 ; Try this:
-;   1. Put a breakpoint on module_init in module.asm, and start "Add your own system call" from Run and Debug.
+;   1. Put a breakpoint on module_init in module.asm, and press F5.
 ;   2. Step over the call of SetSystemCall_ASM, and watch slot 100 change in the System Call Table.
 ;   3. Stop at the first `int 80h` below, and follow it with F11 through the gate into SYS_upcase.
 ;   4. Pass 0 in place of `message`. The handler checks its pointers, so it gives -14, which is -EFAULT.

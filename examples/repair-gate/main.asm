@@ -1,8 +1,8 @@
 ; Repair a faulty gate: syscall.asm here has four faults, and this program meets each of them.
 ;
 ; Try this:
-;   1. Start "Repair a faulty gate" from Run and Debug, and open Problems. The debugger has watched the gate
-;      at work, and names each fault at the line that is responsible.
+;   1. Press F5, and open Problems. The debugger has watched the gate at work, and names each fault at
+;      the line that is responsible.
 ;   2. Tick the breakpoint for gate checks in the Breakpoints view, to stop at the moment that one is found.
 ;   3. Mend syscall.asm, a fault at a time, until all four lines say "ok" and Problems is empty.
 

@@ -8,6 +8,12 @@ USER_TABLES     equ USER_END >> TABLE_SHIFT
     add     %1, KERNEL_BASE
 %endmacro
 
+; The CPU remembers entries that it has used, until CR3 is loaded.
+%macro FORGET_ENTRIES 0
+    mov     eax, cr3
+    mov     cr3, eax
+%endmacro
+
 section .text
 
 ; Gives the address of the current process's table entry for a user address, or 0 if it has no table there.
@@ -102,17 +108,19 @@ UnmapPages:
     push    ebx
     push    esi
     mov     esi, eax
-.next:
-    mov     eax, esi
     call    LastUsedPage
     test    eax, eax
     jz      .done
+.next:
     mov     ebx, eax
     call    FindEntry
     call    ClearEntry
-    invlpg  [ebx]                       ; the CPU may remember the old entry
+    mov     eax, esi
     mov     edx, ebx
-    jmp     .next
+    call    LastUsedPage
+    test    eax, eax
+    jnz     .next
+    FORGET_ENTRIES
 .done:
     pop     esi
     pop     ebx
@@ -176,8 +184,7 @@ ReleaseUserMemory:
     inc     ebx
     cmp     ebx, USER_TABLES
     jb      .next
-    mov     eax, cr3                    ; loading CR3 makes the CPU forget every entry
-    mov     cr3, eax
+    FORGET_ENTRIES
     pop     esi
     pop     ebx
     ret

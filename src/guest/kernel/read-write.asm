@@ -53,12 +53,17 @@ SYS_read:
     jz      .done
     test    dword [ebx + File.access], MAY_READ
     jz      .done
-    xor     eax, eax
+    xor     esi, esi
     mov     edx, [ebp + ARG3]           ; count
     test    edx, edx
-    jz      .done
     js      .fault                      ; no buffer is that large
+    jnz     .measure
+    cmp     dword [ebx + File.driver], g_fileDriver
+    je      .read                       ; even for no bytes, a directory must refuse
+    xor     eax, eax
+    jmp     .done
 
+.measure:
     ; Programs often give a count far larger than their buffer. As in Linux, that is a fault only if the
     ; data reaches the end of their memory.
     mov     eax, [ebp + ARG2]           ; buffer
@@ -68,6 +73,7 @@ SYS_read:
     test    esi, esi
     jz      .fault
 
+.read:
     mov     ecx, esi
     mov     edx, [ebp + ARG2]
     mov     eax, ebx

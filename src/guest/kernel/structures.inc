@@ -73,7 +73,7 @@ struc File
 endstruc
 
 ; What one kind of file does. Each routine gets the File in EAX; read and write also get a checked
-; user buffer in EDX, and a count in ECX that is not 0.
+; user buffer in EDX, and a count in ECX, which only for a host file can be 0.
 struc Driver
     .read:          resd 1
     .write:         resd 1

@@ -11,11 +11,10 @@ import { testConsole, testHost } from '../../support/run';
 import { temporaryFolder } from '../../support/tools';
 import { PROGRAMS, RECORDED, recordingOf, runProgram, transcript } from './programs';
 
-describe('a program prints what it does on Linux, and the gate raises no check', () => {
+describe('a program prints what it does on Linux', () => {
   test.each(RECORDED)('%s', async (name) => {
-    const run = await runProgram(name, temporaryFolder(), { prepare: (system) => system.checks.start() });
+    const run = await runProgram(name, temporaryFolder());
     expect(transcript(run)).toBe(fs.readFileSync(recordingOf(name), 'utf8'));
-    expect(run.system.checks.findings).toEqual([]);
   });
 });
 

@@ -23,6 +23,7 @@ _start:
     TRY     open, "d", O_RDONLY | O_TRUNC
     TRY     open, "d/", O_RDONLY | O_DIRECTORY
     TRY     read, 3, buffer, 1
+    TRY     read, 3, buffer, 0
     TRY     close, 3
     TRY     unlink, "d"
     TRY     access, "d/e/../../file", F_OK
