@@ -25,6 +25,14 @@ export class Symbols {
     return this.imageAt(address, process)?.describe(address);
   }
 
+  /** A disassembled instruction, with labels in place of the addresses that have one. */
+  withLabels(text: string): string {
+    return text.replace(/([+-]?)(0x[\da-f]{6,8})\b/g, (number, sign: string, digits: string) => {
+      const label = this.describe((Number(digits) * (sign === '-' ? -1 : 1)) >>> 0);
+      return label === undefined ? number : (sign && '+') + label;
+    });
+  }
+
   /** Such as `0x0804a000 (message)`. */
   annotate(address: number, process?: Runner): string {
     const name = this.describe(address >>> 0, process);

@@ -44,7 +44,7 @@ test.each([
   [`push 7 | call f | ${EXIT} | f: pop eax | ret`, 'SIGSEGV', /popped 4 bytes more than it pushed/],
   [`call f | ${EXIT} | f: push text | ret`, 'SIGSEGV', /\(text\), which is not a return address/],
   ['ret', 'SIGSEGV', /nowhere to return to.*argc \(1\)/],
-  ['call [pointer]', 'SIGSEGV', /address 0, a null pointer/],
+  ['call [pointer]', 'SIGSEGV', /`call dword \[pointer\]` at .* address 0, a null pointer/],
   ['nop', 'SIGSEGV', /ran off the end of the code.*exit call/s],
   ['mov eax, text', 'SIGSEGV', /ran off the end of the code/],
   ['nop | message: db "oh no", 10', 'SIGSEGV', /executing data at .*message/],

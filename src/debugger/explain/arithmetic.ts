@@ -24,7 +24,7 @@ const X87_EXCEPTIONS = [
 ];
 
 export function zeroDivisor(scene: Scene): Cause {
-  const divisor = scene.instruction?.text.replace(/^\S+\s*/, '') ?? '';
+  const divisor = scene.system.symbols.withLabels(scene.instruction?.text.replace(/^\S+\s*/, '') ?? '');
   const isUpperHalf = /^(edx|dx|dl|ah)$/.test(divisor);
   return {
     cause: `${scene.quoted} divides by zero${divisor && `: ${divisor} is 0`}.`,

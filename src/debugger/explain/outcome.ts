@@ -68,9 +68,7 @@ export function explainOutcome(system: System, ending: Ending): Explanation | un
       return { id: 'unloadable', title: 'Cannot load the program', cause: ending.message };
     case 'panic': {
       const { fault } = ending;
-      const where = fault
-        ? ` (${vectorName(fault.vector)} in ring 0, at ${system.symbols.annotate(fault.eip)})`
-        : '';
+      const where = fault ? `: ${vectorName(fault.vector)} at ${system.symbols.annotate(fault.eip)}` : '';
       return { id: 'panic', title: 'Kernel panic', cause: ending.message + where };
     }
     case 'tripleFault':

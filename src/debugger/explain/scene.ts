@@ -21,7 +21,7 @@ export class Scene {
 
   /** Such as "`mov eax, [ebx]`". */
   get quoted(): string {
-    return this.instruction ? `\`${this.instruction.text}\`` : 'The instruction';
+    return this.instruction ? this.quote(this.instruction) : 'The instruction';
   }
 
   /** Whether this is a program on CSD, where we know what the kernel allows. */
@@ -33,6 +33,10 @@ export class Scene {
   get images(): readonly Image[] {
     const { guest } = this.system;
     return this.ring === 3 ? guest.programsOf() : [guest.kernel];
+  }
+
+  quote({ text }: InstructionFacts): string {
+    return `\`${this.system.symbols.withLabels(text)}\``;
   }
 
   register(index: number): number {

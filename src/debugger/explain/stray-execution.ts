@@ -77,8 +77,8 @@ function wildJump(scene: Scene): Cause | undefined {
   if (jump.flow === 'ret') return { ...badReturn(scene, source, target), origin };
   if (jump.flow !== 'indirectCall' && jump.flow !== 'indirectJump') return undefined;
   return {
-    cause: `\`${jump.text}\` at ${scene.place(source)} went to ${target === 0 ? 'address 0, a null pointer' : `${scene.annotate(target)}, which is not code`}.`,
-    fix: 'Look at what set that pointer. To go to a label, write it without [ ].',
+    cause: `${scene.quote(jump)} at ${scene.place(source)} went to ${target === 0 ? 'address 0, a null pointer' : `${scene.annotate(target)}, which is not code`}.`,
+    fix: `Look at what set that pointer.${/\[0x\w+\]/.test(jump.text) ? ' To go to the label itself, write it without [ ].' : ''}`,
     origin,
   };
 }
