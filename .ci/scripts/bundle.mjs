@@ -26,6 +26,12 @@ function icedPlugin(platform) {
     setup(plugin) {
       plugin.onLoad({ filter: /iced_x86\.js$/ }, ({ path: file }) => {
         let contents = replaceOrFail(fs.readFileSync(file, 'utf8'), /^const .* = require\(`util`\);$/m, '');
+        // This table is half of the file's text, and making it slows every start.
+        contents = replaceOrFail(
+          contents,
+          /^module\.exports\.Code = (Object\.freeze\(.*\));$/m,
+          "let codes; Object.defineProperty(module.exports, 'Code', { enumerable: true, get: () => (codes ??= $1) });",
+        );
         if (platform === 'node') {
           fs.mkdirSync(dist, { recursive: true });
           fs.copyFileSync(decoderSource, path.join(dist, DECODER));

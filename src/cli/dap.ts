@@ -4,21 +4,19 @@ import { host } from './host';
 import { exit } from './output';
 import { printError } from './report';
 
-/** Serves one debug session on the standard streams. DAP frames its messages exactly as LSP does. */
-export function serveDap(): void {
-  const reader = new StreamMessageReader(process.stdin);
-  const writer = new StreamMessageWriter(process.stdout);
-  let written: Promise<unknown> = Promise.resolve();
-  const end = (): void => {
-    adapter.dispose();
-    void written.then(() => exit(0));
-  };
-  const adapter = new DebugAdapter(
-    host,
-    (message) => void (written = writer.write(message as unknown as Message).catch(() => exit(0))),
-    end,
-  );
-  reader.onError((error) => printError(`a message could not be read: ${error.message}`));
-  reader.onClose(end);
-  reader.listen((message) => adapter.handleMessage(message));
-}
+// One debug session on the standard streams. DAP frames its messages exactly as LSP does.
+const reader = new StreamMessageReader(process.stdin);
+const writer = new StreamMessageWriter(process.stdout);
+let written: Promise<unknown> = Promise.resolve();
+const end = (): void => {
+  adapter.dispose();
+  void written.then(() => exit(0));
+};
+const adapter = new DebugAdapter(
+  host,
+  (message) => void (written = writer.write(message as unknown as Message).catch(() => exit(0))),
+  end,
+);
+reader.onError((error) => printError(`a message could not be read: ${error.message}`));
+reader.onClose(end);
+reader.listen((message) => adapter.handleMessage(message));

@@ -51,16 +51,9 @@ function commandLine(guestArguments: string[]): Command {
       writeImage(buildOptions(files, guestArguments, flags), flags.output),
     );
 
-  program
-    .command('dap')
-    .description('serve the Debug Adapter Protocol on standard input and output')
-    .action(async () => (await import('./dap')).serveDap());
-
-  program
-    .command('lsp')
-    .description('serve the Language Server Protocol on standard input and output')
-    .option('--stdio', 'accepted for clients that pass it')
-    .action(async () => (await import('./lsp')).serveLsp());
+  // Listed for the help. The launcher starts them from bundles of their own.
+  program.command('dap').description('serve the Debug Adapter Protocol on standard input and output');
+  program.command('lsp').description('serve the Language Server Protocol on standard input and output');
   return program;
 }
 
