@@ -12,6 +12,8 @@ const LEFT_OUT = new RegExp(
     '^(Reservednop|Prefetchreserved|Cyrix|Via|Ccs|Bnd|Sal_|Nopw|Wait|Jmpe|Bswap_r16|Mov[sz]x_r16_rm16)',
     '^(Aes.*kl|Encodekey|Loadiwkey|Enqcmd|Movdir64b|Umonitor|Invlpg[ab]|Tlbsync|Tdcall|Mcommit|Rdpru|Altinst)',
     '^(Fstpnce|Fn?st(dw|sg)|Frstpm|Fsetpm|Ftstp|Fri(nt2|chop|near)|Storeall|(Rd|Wr)udbg|Xs.*_alt|Xsha512|Aor)',
+    // NASM 2.16.01 has wrong opcodes for these, or keeps them for 64-bit mode.
+    '^(Ptwrite|Vmgexit|Cl1invmb|(Rd|Wr)pkru|Skinit|Wrmsrns)',
   ].join('|'),
 );
 
@@ -43,6 +45,10 @@ const OPERANDS = {
   farbr2_2: 'ptr16',
   farbr4_2: 'ptr32',
 };
+
+/** NASM refuses the word `byte` before the immediates of these. */
+const TAKES_NO_SIZE =
+  /^(Ps[lr][la][wdq]_mm|Pshuf|Palignr|Pextrw_r32_x?mm|Pinsrw|Enter|Extrq|Insertq|Sh[lr]d)/;
 
 const CPU_LEVELS = [
   [/^(INTEL8086|FPU$)/, '8086'],
@@ -78,7 +84,6 @@ const ALIASES = {
   loopnz: 'loopne',
   xlat: 'xlatb',
   retn: 'ret',
-  retnw: 'retw',
   retnd: 'retd',
   icebp: 'int1',
   int01: 'int1',
@@ -89,8 +94,9 @@ const ALIASES = {
 };
 
 function operandSpec(kind, info, name) {
-  const bits = MemorySizeExt.size(info.memorySize) * 8;
+  const bits = /^(Prefetchw?_|Punpckl.._mm)/.test(name) ? 64 : MemorySizeExt.size(info.memorySize) * 8;
   if (/^(Lods|Stos|Scas)[bwd]_/.test(name)) return undefined;
+  if (/^imm8(_2nd)?$/.test(kind) && TAKES_NO_SIZE.test(name)) return 'n8';
   if (OPERANDS[kind]) return OPERANDS[kind];
   if (/^(es_rDI|seg_r)/.test(kind) || (kind === 'dx' && /^(Ins|Outs)[bwd]_/.test(name))) return undefined;
   if (kind === 'mem_offs') return `moffs${bits}`;
@@ -98,7 +104,8 @@ function operandSpec(kind, info, name) {
     if (/^(Call|Jmp)_/.test(name)) return `/far${info.operandSize}`;
     if (/^Lea_/.test(name)) return '/any';
     const isStructure =
-      /^(L[c-gs]s|Bound|Invlpg_|Clflush|Clwb)/.test(name) || ![8, 16, 32, 64, 80, 128].includes(bits);
+      /^(L[c-gs]s|Bound|Invlpg_|Clflush|Clwb|Cldemote|Vm(clear|ptr|xon))/.test(name) ||
+      ![8, 16, 32, 64, 80, 128].includes(bits);
     return isStructure ? '/m' : `/m${bits}`;
   }
   const [, group, role] = /^(.*?)_(reg|rm|opcode|or_mem)$/.exec(kind) ?? [];
@@ -118,12 +125,14 @@ function cpuLevel(code) {
 
 function readForm(name, code, info) {
   const kinds = Array.from({ length: info.opCount }, (_, index) => OpCodeOperandKind[info.opKind(index)]);
-  const words = info.opCodeString.split(' ').map((word) => word.replace(/\+.*/, ''));
+  const words = info.opCodeString
+    .split(' ')
+    .map((word) => word.replace(/\+.*/, '').replace('!(11):rrr:bbb', '/r'));
   const renamed = Object.keys(RENAMED).find((start) => name.startsWith(start));
   return {
     mnemonic: RENAMED[renamed] ?? Mnemonic[info.mnemonic].toLowerCase(),
     operands: kinds.flatMap((kind) => operandSpec(kind, info, name) ?? []),
-    size: info.operandSize,
+    size: /^(Incssp|Rdssp|Wru?ss|(Rd|Wr)shr)/.test(name) ? 32 : info.operandSize,
     addressSize: info.addressSize,
     code: words.filter((word) => /^([0-9A-F]{2}|\/[0-7r])$/.test(word)).slice(info.fwait ? 1 : 0),
     cpu: cpuLevel(code),
@@ -135,7 +144,7 @@ function readForm(name, code, info) {
 
 function readIced() {
   const forms = [];
-  const elsewhere = new Set();
+  const elsewhere = new Set(['retq', 'retfq', 'retnq']);
   for (const [name, code] of Object.entries(Code)) {
     if (typeof code !== 'number') continue;
     const info = CodeExt.opCode(code);
@@ -158,8 +167,8 @@ function withoutNeedlessSizes(form) {
   if (/^(pusha|popa|pushf|popf|iret|retf?)d?$/.test(mnemonic)) {
     const suffixed = { ...form, mnemonic: mnemonic.replace(/d?$/, suffix) };
     // NASM 2.16 leaves the prefix off `retw 4`.
-    if (suffixed.mnemonic === 'retw' && operands.length > 0) suffixed.size = 0;
-    return [...unsized, suffixed];
+    if (suffixed.mnemonic !== 'retw') return [...unsized, suffixed];
+    return [...unsized, { ...suffixed, size: operands.length > 0 ? 0 : 16 }, { ...form, mnemonic: 'retnw' }];
   }
   if (/^(nop|getsec)$/.test(mnemonic) && text === '')
     return [{ ...form, size: 0, cpu: mnemonic === 'nop' ? '8086' : form.cpu }];
@@ -228,6 +237,9 @@ function spellings(form) {
   if (/^aa[dm]$/.test(mnemonic)) return [form, named(mnemonic, '0A')];
   if (mnemonic === 'ud1' && size === 16) return [form, { ...as(), size: 0, code: code.slice(0, -1) }];
   if (mnemonic === 'monitor' || mnemonic === 'monitorx') return [form, as('=eax', '=ecx', '=edx')];
+  if (mnemonic === 'hreset') return [form, as(...operands, '=eax')];
+  if (/^pinsr[bw]$/.test(mnemonic))
+    return [form, as(operands[0], mnemonic === 'pinsrb' ? 'r8/' : 'r16/', operands[2])];
   if (mnemonic === 'mwait' || mnemonic === 'mwaitx') return [form, as('=eax', '=ecx')];
   if (/^(p?blendv|sha256rnds2)/.test(mnemonic)) return [form, as(...operands, '=xmm0')];
   if (/^cmp[ps][sd]$/.test(mnemonic) && operands.length === 3) {
@@ -243,7 +255,7 @@ function spellings(form) {
 
 /** The assembler takes the first form that fits, so the shortest comes first. A short immediate wins a tie. */
 function rank({ operands, code, size, late }) {
-  const lengths = { i8: 1, u8: 1, b8: 1, s8: 0.5, i16: 2, i32: 4, rel16: 2, rel32: 4 };
+  const lengths = { i8: 1, u8: 1, n8: 1, b8: 1, s8: 0.5, i16: 2, i32: 4, rel16: 2, rel32: 4 };
   const length = operands.reduce((sum, operand) => sum + (lengths[operand] ?? 0), code.length);
   return size * 100 + length + (late ? 0.5 : 0);
 }

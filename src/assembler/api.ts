@@ -23,8 +23,6 @@ export interface AssembleOptions {
   preIncludes?: readonly string[];
   /** The last place where includes are looked for. */
   workspaceRoot?: string;
-  /** The text of a file that is open in an editor; it is used in place of `read`. */
-  readText?: (path: string) => string | undefined;
   /** Milliseconds since 1970, for `__?DATE?__` and its like. Default: 0. */
   time?: number;
   /** As after NASM's `-w`, such as `-zeroing` or `+error`. */

@@ -25,3 +25,7 @@ export const LIMITS = {
 export function refusal(excess: string, hint?: string): Problem {
   return new Problem('limit', `${excess}, the limit`, undefined, { hint });
 }
+
+export function tooManySections(): Problem {
+  return refusal(`there are more than ${LIMITS.sections / 1000},000 sections`);
+}

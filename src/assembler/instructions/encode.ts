@@ -48,9 +48,11 @@ const NEAR_JUMP = 0xe9;
 export function encodeInstruction(instruction: Instruction, operands: Operand[], target: Target): void {
   const { bits } = target;
   const forms = formsOf(instruction.mnemonic);
+  const elidesLock = instruction.prefixes.repeat?.[0] === 'x';
   let tooNew: Form | undefined;
   for (const form of forms) {
-    if (!fits(form, operands, bits)) continue;
+    if (!fits(form, operands, bits) || (elidesLock && form.operands.some(({ kind }) => kind === 'offset')))
+      continue;
     if (form.cpu > target.cpu) {
       tooNew ??= form;
     } else if (form.operands[0]?.spelling !== 'short' || reaches(instruction, form, operands, target)) {
@@ -102,7 +104,7 @@ function prefixBytes({ prefixes }: Instruction, form: Form, addressing: number, 
   if (wait || form.waits) bytes.push(WAIT);
   const repeating = repeat ?? (target.prefersBnd ? 'bnd' : '');
   const repeatByte = repeating && (repeating !== 'bnd' || form.takesBnd) && PREFIX_BYTES[repeating];
-  if (repeatByte) bytes.push(repeatByte);
+  if (repeatByte && !form.repeats) bytes.push(repeatByte);
   if (lock) bytes.push(LOCK);
   const segmentByte = segment && PREFIX_BYTES[segment];
   if (segmentByte) bytes.push(segmentByte);

@@ -7,7 +7,8 @@ import { forms as TABLE, unsupported } from './forms.generated.json';
  * - `=eax` that register, not encoded; `to` an x87 register after the word `to`
  * - `/m32` memory of that size, `r32/m32` that or a register, `/m` memory with no size, `/any` with any size,
  *   `/far32` a far pointer in memory, `moffs32` an address without registers
- * - `i8` `i16` `i32` an immediate, `u8` an unsigned one, `s8` a byte that is sign-extended, `b8` the same
+ * - `i8` `i16` `i32` an immediate, `u8` an unsigned one, `n8` the same if no size is written,
+ *   `s8` a byte that is sign-extended, `b8` the same
  *   but only if `byte` is written, `one` the number 1
  * - `rel8` `rel16` `rel32` a branch target, `short` one that is taken where it reaches, `ptr32` a far target
  */
@@ -36,6 +37,8 @@ export interface Form {
   /** Whether the mode's own operand size chooses this form when no operand has a size. */
   native: boolean;
   waits: boolean;
+  /** Whether its opcode begins with a `rep`, which may then be written too. */
+  repeats: boolean;
   lockable: boolean;
   takesBnd: boolean;
 }
@@ -87,6 +90,7 @@ function parseForm(text: string): Form {
     addressSize: sizeFlag('a'),
     cpu: CPU_LEVELS.indexOf(flags[0]),
     native: flags.includes('native'),
+    repeats: /^F3 0F A[67]/.test(opcode),
     waits: flags.includes('wait'),
     lockable: flags.includes('lock'),
     takesBnd: flags.includes('bnd'),
@@ -117,7 +121,7 @@ function parseOperand(spelling: string): OperandForm {
   if (spelling.startsWith('moffs')) return form('offset', size);
   if (spelling.startsWith('rel')) return form('branch', size);
   if (spelling.startsWith('ptr')) return form('far', size);
-  if (/^[iusb]\d/.test(spelling)) return form('immediate', size);
+  if (/^[iunsb]\d/.test(spelling)) return form('immediate', size);
   if (spelling.endsWith('+')) return form('register', 0, spelling.slice(0, -1), 'opcode');
   if (spelling.endsWith('*')) return form('register', 0, spelling.slice(0, -1), 'both');
   return form('register', 0, spelling, 'reg');

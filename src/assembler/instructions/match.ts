@@ -37,6 +37,8 @@ function fitsImmediate(
   switch (wanted.spelling) {
     case 'one':
       return size === 0 && (field.unknown ? !keepsSize : isAbsolute(field) && field.number === 1n);
+    case 'n8':
+      return size === 0;
     case 'b8':
       return size === 8;
     case 's8':
@@ -53,7 +55,9 @@ function fitsBranch({ syntax }: Operand, wanted: OperandForm, form: Form): boole
   const { size, distance, strict } = syntax;
   if (wanted.spelling === 'short') return size === 0 && (distance === 'short' || (!distance && !strict));
   if (wanted.size === 8) return size === 0 && !distance;
-  return (size === 0 || size === form.operandSize) && (!distance || distance === 'near');
+  if (size !== 0 && size !== form.operandSize) return false;
+  // A conditional jump takes a size only beside the word `near`.
+  return distance ? distance === 'near' : size === 0 || form.opcode[0] !== 0x0f;
 }
 
 function fitsOperand(operand: Operand, wanted: OperandForm, form: Form, operands: Operand[]): boolean {

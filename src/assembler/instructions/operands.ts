@@ -51,7 +51,7 @@ export function evaluateOperand(syntax: OperandSyntax, evaluator: Evaluator, tar
     const value = before ? add(before, inside) : inside;
     operand.field = toField(value, section, syntax);
     operand.registers = registersOf(value);
-    operand.hint = { first: evaluator.hint.first, use: evaluator.hint.use };
+    operand.hint = { first: evaluator.hint.first, use: syntax.namesIndex ? 'scaled' : evaluator.hint.use };
   } else {
     const value = evaluator.evaluate(expression);
     const [only] = value.terms;

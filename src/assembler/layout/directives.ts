@@ -1,6 +1,5 @@
 import { nearMiss } from '../../objects/near-miss';
 import { CPU_LEVELS } from '../instructions/forms';
-import { LIMITS, refusal } from '../limits';
 import { Problem, type Span } from '../problem';
 import { parseNumber } from '../syntax/literals';
 import { parseExpression } from '../syntax/parser';
@@ -38,8 +37,6 @@ const section: Handler = (pass, directive) => {
   const [, name, attributes] = /^(\S*)\s*(.*)/s.exec(directive.argument) ?? [];
   if (!name) throw badArgument(directive, 'a name, such as .text');
   pass.output.enter(pass.format.openSection(name, attributes, pass));
-  if (pass.format.sections.length > LIMITS.sections)
-    throw refusal(`there are more than ${LIMITS.sections / 1000},000 sections`);
 };
 
 const absolute: Handler = (pass, directive) => {

@@ -1,5 +1,6 @@
 import { R_386 } from '../../objects/elf/format';
 import { nearMiss } from '../../objects/near-miss';
+import { LIMITS, tooManySections } from '../limits';
 import { Problem, type Reporter, type Span } from '../problem';
 import type { ByteString } from '../source/text';
 import { parseNumber } from '../syntax/literals';
@@ -78,6 +79,10 @@ export function checkAlignment(alignment: bigint | undefined): number {
   throw new Problem('bad-alignment', 'an alignment must be a power of two, below 2 GB');
 }
 
+function usualSettings({ name }: SectionBuilder): Settings {
+  return { alloc: true, type: 'progbits', ...KNOWN_SECTIONS.get(name) };
+}
+
 function readSettings(text: ByteString, reporter: Reporter): Settings {
   const settings: Settings = {};
   for (const word of text
@@ -105,18 +110,27 @@ function readSettings(text: ByteString, reporter: Reporter): Settings {
 export class ElfFormat implements Format {
   readonly defaultBits = 32;
   readonly text = new SectionBuilder('.text');
-  sections: SectionBuilder[] = [];
+  private named: SectionBuilder[] = [];
+  private usesText = false;
+  private textAlignment = 1;
   private readonly byName = new Map([['.text', this.text]]);
   private readonly settings = new Map<SectionBuilder, Settings>();
 
+  /** `.text` comes last if it is used but never named. */
+  get sections(): SectionBuilder[] {
+    return this.usesText && !this.settings.has(this.text) ? [...this.named, this.text] : this.named;
+  }
+
   startPass(): void {
     for (const section of this.sections) section.clear();
-    this.sections = [];
+    this.named = [];
+    this.usesText = false;
+    this.textAlignment = 1;
     this.settings.clear();
   }
 
   touch(section: SectionBuilder): void {
-    if (section === this.text && !this.settings.has(section)) this.add(section, {});
+    this.usesText ||= section === this.text;
   }
 
   openSection(name: ByteString, attributes: ByteString, reader: DirectiveReader): SectionBuilder {
@@ -126,6 +140,7 @@ export class ElfFormat implements Format {
     const wanted = readSettings(attributes, reader);
     let section = this.byName.get(name);
     if (!section) this.byName.set(name, (section = new SectionBuilder(name)));
+    if (this.named.length >= LIMITS.sections && !this.settings.has(section)) throw tooManySections();
     const settings = this.settings.get(section) ?? this.add(section, wanted);
     const differs =
       FLAGS.some((flag) => wanted[flag] === !settings[flag]) ||
@@ -144,6 +159,7 @@ export class ElfFormat implements Format {
   alignSection(section: SectionBuilder, alignment: number): void {
     const settings = this.settings.get(section);
     if (settings) settings.alignment = Math.max(settings.alignment ?? 1, alignment);
+    else if (section === this.text) this.textAlignment = Math.max(this.textAlignment, alignment);
   }
 
   attributesOf(section: SectionBuilder): SectionAttributes {
@@ -157,9 +173,9 @@ export class ElfFormat implements Format {
       type = '',
       entrySize,
       alignment = 1,
-    } = this.settings.get(section) ?? {};
+    } = this.settings.get(section) ?? usualSettings(section);
     return {
-      alignment,
+      alignment: section === this.text ? Math.max(alignment, this.textAlignment) : alignment,
       allocated: alloc === true,
       writable: write === true,
       executable: exec === true,
@@ -191,9 +207,9 @@ export class ElfFormat implements Format {
   }
 
   private add(section: SectionBuilder, wanted: Settings): Settings {
-    const settings = { alloc: true, type: 'progbits', ...KNOWN_SECTIONS.get(section.name), ...wanted };
+    const settings = { ...usualSettings(section), ...wanted };
     section.isReserved = settings.type === 'nobits';
-    this.sections.push(section);
+    this.named.push(section);
     this.settings.set(section, settings);
     return settings;
   }

@@ -1,3 +1,4 @@
+import { LIMITS, tooManySections } from '../limits';
 import { Problem, type Span } from '../problem';
 import type { ByteString } from '../source/text';
 import type { Base } from '../values/value';
@@ -105,6 +106,7 @@ export class FlatFormat implements Format {
 
   private add(section: FlatSection): void {
     const { name } = section;
+    if (this.sections.length >= LIMITS.sections) throw tooManySections();
     section.clear();
     section.file = {};
     section.memory = {};

@@ -173,7 +173,7 @@ export class Pass implements Scope, Target, DirectiveReader {
 
   sectionStart(): Value {
     this.lookups++;
-    return offsetFrom(this.output.base, this.output.addressAt(0));
+    return offsetFrom(this.output.base, 0n);
   }
 
   byte(value: number): void {

@@ -1,7 +1,7 @@
 // Finds the likely cause of a problem, from the whole line and from all that the source defines.
 import { basename } from '../../host/paths';
 import { nearMiss } from '../../objects/near-miss';
-import { mnemonics } from '../instructions/forms';
+import { isMnemonic, mnemonics } from '../instructions/forms';
 import type { AssemblySymbol, SymbolTable } from '../layout/symbols';
 import { Problem, type Advice, type Span } from '../problem';
 import { fromUnicode, type ByteString } from '../source/text';
@@ -115,7 +115,11 @@ function orphanLabel(name: ByteString, problem: Problem): Problem {
 
 function missingComma(text: ByteString, problem: Problem, span: Span): Problem {
   const [, indent, first, gap, second] = FIRST_WORDS.exec(text) ?? [];
-  if (!gap.includes(':') && PSEUDO_INSTRUCTIONS.includes(second.toLowerCase())) {
+  if (
+    !gap.includes(':') &&
+    isMnemonic(first.toLowerCase()) &&
+    PSEUDO_INSTRUCTIONS.includes(second.toLowerCase())
+  ) {
     const advice = {
       hint: 'Put a colon after it, or give the label another name.',
       replacement: `${first}:`,

@@ -53,6 +53,7 @@ function parseOperand(parser: ExpressionParser, prefixes: Prefixes, mayBeFar: bo
     displacement: undefined,
     displacementSize: 0,
     noSplit: false,
+    namesIndex: false,
   };
   parseQualifiers(parser, operand);
   if (scanner.at('[') || scanner.accept('&') || scanner.accept('__?masm_ptr?__')) {
@@ -101,6 +102,11 @@ function parseAddress(parser: ExpressionParser, operand: OperandSyntax, prefixes
       else if (!isBracketed && !operand.displacement && scanner.at('[')) operand.displacement = expression;
       else break;
     }
+  }
+  if (isBracketed && !operand.displacement && scanner.accept(',')) {
+    operand.displacement = operand.expression;
+    operand.expression = parser.parse();
+    operand.namesIndex = true;
   }
   if (isBracketed) scanner.expect(']');
 }

@@ -121,6 +121,15 @@ function parseLine(parser: ExpressionParser, statement: Statement): Body | undef
   throw new Problem('comma-expected', message, span);
 }
 
+/** NASM reads it as it does an instruction's, so a size may precede it and a comma follow. */
+function parseOnlyOperand(parser: ExpressionParser): Expression {
+  const { scanner } = parser;
+  while (scanner.kind === 'size' || scanner.kind === 'modifier') scanner.advance();
+  const expression = parser.parse();
+  scanner.accept(',');
+  return expression;
+}
+
 function parseBody(parser: ExpressionParser, prefixes: Prefixes): Body {
   const { scanner } = parser;
   const { word: mnemonic, start, end } = scanner;
@@ -134,13 +143,8 @@ function parseBody(parser: ExpressionParser, prefixes: Prefixes): Body {
     return { kind: 'data', mnemonic, start, end, unit, items };
   }
   unit = RESERVE_UNITS.get(mnemonic);
-  if (unit) return { kind: 'reserve', mnemonic, start, end, unit, count: parser.parse() };
-  if (mnemonic === 'equ') {
-    while (scanner.kind === 'size' || scanner.kind === 'modifier') scanner.advance();
-    const expression = parser.parse();
-    scanner.accept(',');
-    return { kind: 'equ', mnemonic, start, end, expression };
-  }
+  if (unit) return { kind: 'reserve', mnemonic, start, end, unit, count: parseOnlyOperand(parser) };
+  if (mnemonic === 'equ') return { kind: 'equ', mnemonic, start, end, expression: parseOnlyOperand(parser) };
   if (mnemonic === 'incbin') {
     const file = parser.string();
     const limits: Expression[] = [];

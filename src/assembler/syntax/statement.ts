@@ -51,6 +51,8 @@ export interface OperandSyntax extends Span {
   /** A size written inside the brackets, in bits. */
   displacementSize: number;
   noSplit: boolean;
+  /** For `[base+8, index*4]`, whose first half is in `displacement`. */
+  namesIndex: boolean;
 }
 
 export interface Data extends Keyword {
