@@ -11,13 +11,15 @@ import { ALL_REGISTERS, DIRECTIVE_NAMES, WORD_OPERATORS } from './vocabulary';
 type Rule = Record<string, unknown>;
 
 const { raw } = String;
+/** These registers may stand before an instruction, as prefixes. */
+const SEGMENTS = ['cs', 'ds', 'es', 'fs', 'gs', 'ss'];
 const NOT_ASCII = raw`\x{80}-\x{10FFFF}`;
 const IN_NAME = `[A-Za-z0-9_.?@$#~${NOT_ASCII}]`;
 const START = `(?<!${IN_NAME})`;
 const END = `(?!${IN_NAME})`;
 const PLAIN_NAME = raw`\$?[A-Za-z_.?@${NOT_ASCII}]${IN_NAME}*+`;
 /** In a macro, a label may be pasted together from parameters. */
-const NAME = raw`(?:%%|%\$+|%(?=[\d{[])|\$?(?=[A-Za-z_.?@${NOT_ASCII}]))(?:${IN_NAME}|%\d|%?\{[^}\s]*\}|%?\[[^\]\s]*\](?=:))++`;
+const NAME = raw`(?:%%|%\$+|%(?=[\d{\[])|\$?(?=[A-Za-z_.?@${NOT_ASCII}]))(?:${IN_NAME}|%\d|%?\{[^}\s]*\}|%?\[[^\]\s]*\](?=:))++`;
 /** A backslash carries any line on to the next, even a comment or a string. */
 const LINE_END = raw`(?<!\\)(?=\n)`;
 const STATEMENT_END = `(?=;)|${LINE_END}`;
@@ -150,7 +152,7 @@ function labels(operation: string): Rule[] {
     captures: captures(name, 'punctuation.separator.label'),
   });
   const withoutColon = {
-    match: raw`${LINE_START}(?!${operation}|${anyOf(DIRECTIVE_NAMES)})(${NAME})(?=\s+${operation})`,
+    match: raw`${LINE_START}(?!${operation}|${anyOf([...DIRECTIVE_NAMES, ...SEGMENTS])})(${NAME})(?=\s+${operation})`,
     captures: captures('entity.name.function.label'),
   };
   return [
@@ -217,7 +219,7 @@ export function nasmGrammar(): Rule {
       statement(`(${word(PSEUDO_INSTRUCTIONS)})`, ['storage.type.data'], include('operands')),
     ],
     'macro-call': [
-      match('variable.language.register', word(['cs', 'ds', 'es', 'fs', 'gs', 'ss'])),
+      match('variable.language.register', word(SEGMENTS)),
       statement(`${START}(${PLAIN_NAME})`, ['entity.name.function.macro'], include('code')),
       statement(raw`(?=[^\s;])`, [], include('code')),
     ],

@@ -40,7 +40,7 @@ export class IndexRecorder {
 
   include(name: ByteString, path: string, place: Place): void {
     const range = rangeOf(name, place);
-    if (range) this.includes.set(`${range.line} ${range.file}`, { range, path });
+    this.includes.set(`${range.line} ${range.file} ${path}`, { range, path });
   }
 
   finish(): PreprocessorIndex {
@@ -71,8 +71,10 @@ export class IndexRecorder {
   }
 }
 
-function rangeOf(text: ByteString, { origin: { file, line }, written }: Place): SourceRange | undefined {
-  const start = written.indexOf(text, written.search(/['"`]/));
-  if (start < 0) return undefined;
-  return { file, line, column: columnAt(written, start), endColumn: columnAt(written, start + text.length) };
+/** The file's name if the line has it, and else the macro that stands for it. */
+function rangeOf(name: ByteString, { origin: { file, line }, written }: Place): SourceRange {
+  const quoted = written.indexOf(name, written.search(/['"`]/));
+  const [, directive = '', operand = ''] = /^(\s*\S+\s*)([^\s;]*)/.exec(written) ?? [];
+  const [start, { length }] = quoted < 0 ? [directive.length, operand] : [quoted, name];
+  return { file, line, column: columnAt(written, start), endColumn: columnAt(written, start + length) };
 }

@@ -1,10 +1,11 @@
 import { dirname, isAbsolute, join, canonicalPath } from '../../host/paths';
 import type { AssembleOptions } from '../api';
-import { decodeUtf8, fromBytes, fromUnicode, type ByteString } from './text';
+import { decodeSource } from './encodings';
+import type { ByteString } from './text';
 
 export type SourceOptions = Pick<
   AssembleOptions,
-  'path' | 'read' | 'readText' | 'workingFolder' | 'includePaths' | 'workspaceRoot'
+  'path' | 'read' | 'workingFolder' | 'includePaths' | 'workspaceRoot'
 >;
 
 export const MAX_SOURCE_BYTES = 32 * 1024 * 1024;
@@ -52,14 +53,12 @@ export class SourceFiles {
     const candidates = isAbsolute(name)
       ? [canonicalPath(name)]
       : this.searchFolders(includingFile).map((folder) => join(folder, name));
-    return candidates.find((path) => this.options.readText?.(path) !== undefined || this.bytes(path));
+    return candidates.find((path) => this.bytes(path));
   }
 
   private load(path: string): SourceFile | undefined {
-    const text = this.options.readText?.(path);
-    const content = text ?? this.bytes(path);
+    const content = this.bytes(path);
     if (content === undefined) return undefined;
-    this.paths.add(path);
     if (content.length > MAX_SOURCE_BYTES) {
       return {
         path,
@@ -67,36 +66,20 @@ export class SourceFiles {
         problem: `is larger than ${MAX_SOURCE_BYTES >> 20} MB, the limit for a source`,
       };
     }
-    const decoded = typeof content === 'string' ? fromUnicode(content) : decode(content);
+    const decoded = decodeSource(content);
     if (isBinary(decoded)) return { path, lines: [], problem: 'is a binary file, not assembly source' };
     return { path, lines: splitLines(decoded) };
   }
 }
 
-function decode(bytes: Uint8Array): ByteString {
-  const encoding = utf16Encoding(bytes);
-  if (encoding) return fromUnicode(new TextDecoder(encoding).decode(bytes));
-  const text = decodeUtf8(bytes);
-  return text?.length === bytes.length ? text : fromBytes(bytes);
-}
-
-/** Known by its byte-order mark, or else by two ASCII characters with a zero byte each. */
-function utf16Encoding([a, b, c, d]: Uint8Array): string | undefined {
-  if ((a === 0xff && b === 0xfe) || (a && b === 0 && c && d === 0)) return 'utf-16le';
-  if ((a === 0xfe && b === 0xff) || (a === 0 && b && c === 0 && d)) return 'utf-16be';
-  return undefined;
-}
-
-/** NASM takes a stray zero byte as a line end, so one alone does not make a file binary. */
+/** NASM lets a stray zero byte pass, so one alone does not make a file binary. */
 function isBinary(text: ByteString): boolean {
   return text.slice(0, 1024).replace(/\0+$/, '').split('\0').length > 8;
 }
 
 function splitLines(text: ByteString): ByteString[] {
   // DOS editors end a file with Ctrl+Z.
-  const body = (text.startsWith('\xef\xbb\xbf') ? text.slice(3) : text)
-    .replaceAll('\x1a', ' ')
-    .replaceAll('\0', ' ');
+  const body = text.replaceAll('\x1a', ' ').replaceAll('\0', ' ');
   const lines = body.includes('\r') ? body.split(/\r\n?|\n/) : body.split('\n');
   if (lines.at(-1) === '') lines.pop();
   return lines;

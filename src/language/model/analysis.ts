@@ -1,0 +1,29 @@
+import type { Diagnostic } from '../../objects/diagnostic';
+import { Assembled } from './assembled';
+import { Flow } from './flow';
+import { SymbolTable } from './symbol-table';
+
+/** All that is known of one program. Each part is worked out when it is first asked for. */
+export class Analysis extends Assembled {
+  private table: SymbolTable | undefined;
+  private steps: Flow | undefined;
+
+  get symbols(): SymbolTable {
+    return (this.table ??= new SymbolTable(this));
+  }
+
+  get flow(): Flow {
+    return (this.steps ??= new Flow(this.index.statements));
+  }
+
+  /** Set if the source is for another assembler, or for 64-bit mode. */
+  get dialectNote(): Diagnostic | undefined {
+    return this.assembly.diagnostics.find(({ code }) => code === 'foreign-dialect');
+  }
+}
+
+/** A file, in the program that gives it its meaning. */
+export interface Subject {
+  analysis: Analysis;
+  file: string;
+}
