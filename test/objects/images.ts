@@ -1,8 +1,12 @@
 import { createHash } from 'node:crypto';
+import { assemble } from '../../src/assembler/assemble';
+import { link } from '../../src/objects/linker/link';
+import type { LinkOptions } from '../../src/objects/linker/options';
 import type { Executable } from '../../src/objects/model';
 
 const hex = (value: number) => value.toString(16);
-const digest = (bytes: Uint8Array) => createHash('sha1').update(bytes).digest('hex').slice(0, 12);
+export const digest = (bytes: Uint8Array | string) =>
+  createHash('sha1').update(bytes).digest('hex').slice(0, 12);
 
 /** All that a running program can tell of how it was linked, as lines that compare well. */
 export function describeImage(executable: Executable): string[] {
@@ -22,4 +26,16 @@ export function describeImage(executable: Executable): string[] {
       ),
     ...executable.symbols.map((symbol) => `symbol ${symbol.name} ${hex(symbol.value)}`).sort(),
   ];
+}
+
+export function objectOf(source: string, path = '/project/program.asm') {
+  const { object, diagnostics } = assemble({ path, read: () => new TextEncoder().encode(source) });
+  if (!object) throw new Error(diagnostics.map(({ message }) => message).join('\n'));
+  return object;
+}
+
+/** Links sources that are called a.asm, b.asm and so on. */
+export function linkSources(sources: string[], options: Partial<LinkOptions> = {}) {
+  const objects = sources.map((source, index) => objectOf(source, `/project/${'abcdef'[index]}.asm`));
+  return link(objects, { path: '/project/a.asm', ...options });
 }

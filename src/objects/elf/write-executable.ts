@@ -79,7 +79,8 @@ function addSymbols(writer: ElfWriter, symbols: LinkedSymbol[], sectionIndexes: 
     writer.addSymbol(symbol, sectionIndexes.get(symbol.section ?? '') ?? SHN.ABS);
   let object: string | undefined;
   for (const symbol of symbols) {
-    if (symbol.binding !== 'local') continue;
+    const isInEmptySection = symbol.section !== undefined && !sectionIndexes.has(symbol.section);
+    if (symbol.binding !== 'local' || isInEmptySection) continue;
     if (symbol.object !== object) writer.addFileSymbol(basename((object = symbol.object)));
     add(symbol);
   }

@@ -58,15 +58,14 @@ export function layOutProgram(sections: readonly OutputSection[], headersSize: n
   const notesEnd = place(sections, 'notes', PROGRAM_BASE + headersSize);
   const codeEnd = place(sections, 'code', alignUp(notesEnd, PAGE_SIZE));
   const constantsEnd = place(sections, 'constants', alignUp(codeEnd, PAGE_SIZE));
-  // Data begins a page further on, so that it can share a page of the file with the constants.
-  const base = alignUp(constantsEnd, PAGE_SIZE) + (constantsEnd % PAGE_SIZE);
+  const nextPage = alignUp(constantsEnd, PAGE_SIZE);
   const marks = { start: PROGRAM_BASE, codeEnd };
 
   const relro = sections.filter((section) => section.region === 'relro' && section.size > 0);
   const gotHeader = sections.some((section) => section.name === '.got.plt') ? GOT_HEADER_SIZE : 0;
   if (relro.length > 0 || gotHeader > 0) {
     // That part is pushed up against the end of a page.
-    const pageEnd = alignUp(place(sections, 'relro', base) + gotHeader, PAGE_SIZE);
+    const pageEnd = alignUp(place(sections, 'relro', nextPage) + gotHeader, PAGE_SIZE);
     const address = relro.reduceRight(
       (end, section) => alignDown(end - section.size, section.alignment),
       pageEnd - gotHeader,
@@ -79,9 +78,11 @@ export function layOutProgram(sections: readonly OutputSection[], headersSize: n
     };
   }
 
+  // Data begins a page further on, so that it can share a page of the file with the constants.
+  const base = nextPage + (constantsEnd % PAGE_SIZE);
   const data = placeData(sections, place(sections, 'relro', base));
   const head = -base & (PAGE_SIZE - 1);
   const tail = data.end % PAGE_SIZE;
   const savesAPage = head > 0 && tail > 0 && data.end > base + head && head + tail <= PAGE_SIZE;
-  return { ...marks, ...(savesAPage ? placeData(sections, alignUp(constantsEnd, PAGE_SIZE)) : data) };
+  return { ...marks, ...(savesAPage ? placeData(sections, nextPage) : data) };
 }

@@ -43,7 +43,7 @@ export function link(objects: readonly ObjectFile[], options: LinkOptions): Link
 
   const entryName = options.entry ?? '_start';
   const start = symbols.find(entryName);
-  const text = outputs.find(({ name, size }) => name === '.text' && size > 0);
+  const text = outputs.find(({ name }) => name === '.text');
   if (!start) diagnostics.push(missingEntry(entryName, text?.address, symbols.inputs));
   const loadOffset = options.kernel ? (options.kernel.loadAddress ?? marks.start) - marks.start : 0;
   const executable: Executable = {

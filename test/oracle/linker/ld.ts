@@ -28,5 +28,5 @@ export function expectSameAsLd(folder: string, objects: string[], context = '') 
   expect(describeImage(executable!), context).toEqual(describeImage(theirs));
   const reread = readExecutable('ours', executable!.file!).executable;
   expect(describeImage(reread), context).toEqual(describeImage(theirs));
-  return { ours: executable!, theirs };
+  return theirs;
 }
