@@ -112,7 +112,7 @@ export const SYSTEM_CALLS: readonly SystemCall[] = [
       argument('count', 'size', 'how many bytes to write'),
     ],
     returns: 'the number of bytes written',
-    errors: ['EBADF', 'EFAULT', 'EPIPE', 'ENOSPC', 'EIO'],
+    errors: ['EBADF', 'EFAULT', 'EPIPE', 'EFBIG', 'ENOSPC', 'EIO'],
   },
   {
     number: 5,
@@ -128,7 +128,7 @@ export const SYSTEM_CALLS: readonly SystemCall[] = [
       NEW_MODE,
     ],
     returns: 'the lowest free descriptor',
-    errors: [...PATH_ERRORS, 'EEXIST', 'EISDIR', 'EMFILE', 'ENFILE'],
+    errors: [...PATH_ERRORS, 'EEXIST', 'EISDIR', 'EINVAL', 'EMFILE', 'ENFILE', 'ENXIO'],
   },
   {
     number: 6,
@@ -144,7 +144,7 @@ export const SYSTEM_CALLS: readonly SystemCall[] = [
     help: 'Waits for a child process to end.',
     arguments: WAIT_ARGUMENTS,
     returns: "the child's pid",
-    errors: ['ECHILD', 'EFAULT', 'EINVAL'],
+    errors: ['ECHILD', 'EFAULT', 'EINVAL', 'ESRCH'],
   },
   {
     number: 8,
@@ -338,7 +338,7 @@ export const SYSTEM_CALLS: readonly SystemCall[] = [
     ],
     returns: 'the address of the memory',
     returnsAddress: true,
-    errors: ['EFAULT', 'EINVAL', 'ENOMEM', 'EBADF', 'ENODEV'],
+    errors: ['EFAULT', 'EINVAL', 'ENOMEM', 'EPERM', 'EBADF', 'ENODEV'],
   },
   {
     number: 91,
@@ -360,7 +360,7 @@ export const SYSTEM_CALLS: readonly SystemCall[] = [
       argument('usage', 'pointer', 'the address of a 72-byte rusage structure, or 0'),
     ],
     returns: "the child's pid",
-    errors: ['ECHILD', 'EFAULT', 'EINVAL'],
+    errors: ['ECHILD', 'EFAULT', 'EINVAL', 'ESRCH'],
   },
   {
     number: 122,

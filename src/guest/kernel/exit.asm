@@ -83,6 +83,9 @@ SYS_wait4:
     mov     eax, -EINVAL
     test    dword [ebp + ARG3], ~(WNOHANG | WUNTRACED | WCONTINUED | WAIT_THREAD_OPTIONS) & 0FFFFFFFFh
     jnz     .done
+    mov     eax, -ESRCH
+    cmp     dword [ebp + ARG1], 80000000h   ; a negative pid names a group, and this one has no positive
+    je      .done
 .look:
     mov     eax, [ebp + ARG1]           ; pid
     mov     edx, [ebp + ARG3]           ; options

@@ -9,6 +9,8 @@ _start:
     TRY     waitpid, -1, status, 0
     TRY     waitpid, -1, status, WNOHANG
     TRY     waitpid, -1, status, 0x100
+    TRY     waitpid, 0x80000000, status, 0
+    TRY     waitpid, -12345, status, 0
     FATE    "exit 3", {CALL_KERNEL exit, 3}
     FATE    "exit -1", {CALL_KERNEL exit, -1}
     TRY     waitpid, [child], status, 0
