@@ -1,5 +1,5 @@
 import { EBP, ESP } from '../../machine/cpu/registers';
-import { littleEndian } from '../../objects/bytes';
+import { integerOf, littleEndian } from '../../objects/bytes';
 import type { Attribute } from '../../objects/dwarf/attributes';
 import { AT, OP, TAG } from '../../objects/dwarf/constants';
 import type { Entry, Unit } from '../../objects/dwarf/entries';
@@ -12,12 +12,21 @@ import type { Thread } from '../thread';
 import { afterPrologue, compiledLink, contextOf, DWARF_EIP } from './frames';
 import type { Names } from './names';
 import { plain, sizeOf } from './types';
-import { encode, OPTIMIZED_OUT, scalarOf, Unavailable, type Storage, type Value } from './value';
+import {
+  copyOf,
+  encode,
+  maskOf,
+  OPTIMIZED_OUT,
+  scalarOf,
+  Unavailable,
+  type Storage,
+  type Value,
+} from './value';
 
 const DWARF_ST0 = 11;
 const POP = 0x58;
 const RETURNS = [0xc2, 0xc3];
-const LARGEST_PIECE = 4096;
+const LARGEST_COPY = 4096;
 const LONGEST_VARIABLE_ARRAY = 2 ** 28;
 const NOT_YET_STORED: Storage = { kind: 'unavailable', reason: 'the frame is not set up' };
 
@@ -139,21 +148,28 @@ export class Activation {
     if (this.frameIsMissing) return NOT_YET_STORED;
     if (pieces.every(({ kind }) => kind === 'lost')) return OPTIMIZED_OUT;
     const [first] = pieces;
-    if (first.kind === 'memory' && first.size === undefined) {
+    if (first.kind === 'memory' && !first.bits) {
       // A prologue copies some parameters from where the caller put them.
       const isCopy = entry.tag === TAG.formal_parameter && first.address < (this.callFrameAddress() ?? 0);
       return isCopy && this.isInPrologue() ? NOT_YET_STORED : first;
     }
     const isOneRegister = pieces.length === 1 && first.kind === 'register' && first.register < DWARF_EIP;
-    return {
-      kind: 'copy',
-      bytes: pieces.flatMap((piece) => {
-        const length = Math.min(piece.size ?? size, LARGEST_PIECE);
-        const bytes = this.bytesAt(piece, length);
-        return Array.from({ length }, (_, index) => bytes?.[index]);
-      }),
-      register: isOneRegister && size <= 4 ? this.frame.registers[first.register] : undefined,
-    };
+    const register = isOneRegister && size <= 4 ? this.frame.registers[first.register] : undefined;
+    return { kind: 'copy', ...this.join(pieces, size), register };
+  }
+
+  private join(pieces: Piece[], size: number): { contents: bigint; known: bigint } {
+    let [contents, known, position] = [0n, 0n, 0];
+    for (const piece of pieces) {
+      const { width, shift } = piece.bits ?? { width: 8 * size, shift: 0 };
+      if (position + shift + width > 8 * LARGEST_COPY) break;
+      const bytes = this.bytesAt(piece, Math.ceil((shift + width) / 8)) ?? new Uint8Array();
+      const mask = maskOf({ shift: position, width: Math.max(0, Math.min(width, 8 * bytes.length - shift)) });
+      contents |= (integerOf(bytes) << BigInt(position - shift)) & mask;
+      known |= mask;
+      position += width;
+    }
+    return { contents, known };
   }
 
   private bytesAt(piece: Piece, size: number): Uint8Array | undefined {
@@ -194,9 +210,8 @@ function linked(entry: Entry, image: Image): Storage {
 
 function constantOf({ attributes, unit }: Entry, size: number): Storage {
   const constant = attributes.get(AT.const_value);
-  if (constant?.kind === 'block') return { kind: 'copy', bytes: [...constant.value] };
-  if (constant?.kind === 'constant')
-    return { kind: 'copy', bytes: [...littleEndian(BigInt(constant.value), Math.min(size, 8))] };
+  if (constant?.kind === 'block') return copyOf(constant.value);
+  if (constant?.kind === 'constant') return copyOf(littleEndian(BigInt(constant.value), Math.min(size, 8)));
   const text = unit.text(constant);
-  return text === undefined ? OPTIMIZED_OUT : { kind: 'copy', bytes: [...new TextEncoder().encode(text), 0] };
+  return text === undefined ? OPTIMIZED_OUT : copyOf(new TextEncoder().encode(`${text}\0`));
 }

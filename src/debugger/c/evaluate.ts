@@ -6,7 +6,7 @@ import type { Activation } from './activation';
 import { calculate, promoted, truth, type Operand } from './arithmetic';
 import type { Expression } from './parse';
 import { INT, plain, pointerTo, sizeOf, typeName, UNSIGNED } from './types';
-import { partOf, scalarOf, Unavailable, valueFrom, type Value } from './value';
+import { copyOf, partOf, scalarOf, Unavailable, valueFrom, type Value } from './value';
 
 const DEEPEST_ANONYMOUS_MEMBER = 8;
 
@@ -76,7 +76,7 @@ export class Evaluator {
     if (!held) throw new Unavailable(`this frame's ${REGISTER_NAMES[register].toUpperCase()} was not saved`);
     return {
       type: INT,
-      storage: { kind: 'copy', bytes: [...littleEndian(BigInt(held.value), 4)], register: held },
+      storage: copyOf(littleEndian(BigInt(held.value), 4), held),
     };
   }
 

@@ -1,7 +1,7 @@
 /** C's spellings of numbers, characters and strings. */
 import { DebuggerError } from '../errors';
 import { CHAR, DOUBLE, FLOAT, INT, LONG_LONG, UNSIGNED, UNSIGNED_LONG_LONG } from './types';
-import { valueFrom, type Value } from './value';
+import { copyOf, valueFrom, type Value } from './value';
 
 const INTEGER = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?l{0,2}|l{1,2}u)$/i;
 const FLOATING = /^((?:\d+\.\d*|\.\d+)(?:e[+-]?\d+)?|\d+e[+-]?\d+)([fl]?)$/i;
@@ -36,6 +36,6 @@ function quoted(token: string): Value | undefined {
   if (token.startsWith("'")) return bytes.length === 1 ? valueFrom(CHAR, BigInt(bytes[0])) : undefined;
   return {
     type: { kind: 'array', element: CHAR, length: bytes.length + 1 },
-    storage: { kind: 'copy', bytes: [...bytes, 0] },
+    storage: copyOf(Uint8Array.of(...bytes, 0)),
   };
 }

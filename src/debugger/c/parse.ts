@@ -6,7 +6,7 @@ import { DebuggerError } from '../errors';
 import { literalOf } from './literals';
 import type { Names } from './names';
 import { basicType, INT, pointerTo, TYPE_KEYWORDS, UNSIGNED } from './types';
-import { valueFrom, type Value } from './value';
+import { OPTIMIZED_OUT, valueFrom, type Value } from './value';
 
 /** An expression whose names are resolved. */
 export type Expression =
@@ -115,7 +115,7 @@ class Parser {
     const type = operator === undefined || operator === 'sizeof' ? this.typeInParentheses() : undefined;
     if (operator === undefined) return type ? { kind: 'cast', type, operand: this.unary() } : this.postfix();
     if (!type) return { kind: 'unary', operator, operand: this.unary() };
-    const value: Value = { type, storage: { kind: 'copy', bytes: [] } };
+    const value: Value = { type, storage: OPTIMIZED_OUT };
     return { kind: 'unary', operator, operand: { kind: 'constant', value } };
   }
 

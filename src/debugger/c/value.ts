@@ -12,8 +12,8 @@ import { plain, sizeOf, typeName } from './types';
 
 export type Storage =
   | { kind: 'memory'; address: number }
-  /** Bytes that are undefined or missing at the end are lost. `register` is set if they are all of one. */
-  | { kind: 'copy'; bytes: readonly (number | undefined)[]; register?: Held }
+  /** Of `contents`, only the bits that are set in `known` count. `register` is set if they are all of one. */
+  | { kind: 'copy'; contents: bigint; known: bigint; register?: Held }
   | { kind: 'unavailable'; reason: string };
 
 /** Nothing is read until it is needed, so a bad pointer's target still has a type and an address. */
@@ -35,12 +35,31 @@ export class Unavailable extends DebuggerError {
   }
 }
 
+export function maskOf({ shift, width }: { shift: number; width: number }): bigint {
+  return ((1n << BigInt(width)) - 1n) << BigInt(shift);
+}
+
+export function copyOf(bytes: Uint8Array, register?: Held): Storage {
+  return {
+    kind: 'copy',
+    contents: integerOf(bytes),
+    known: maskOf({ shift: 0, width: 8 * bytes.length }),
+    register,
+  };
+}
+
 /** The part of a value that begins `offset` bytes into it. */
 export function partOf({ storage }: Value, type: Type, offset: number, bits?: Member['bits']): Value {
   if (storage.kind === 'unavailable') return { type, storage };
   if (storage.kind === 'memory')
     return { type, bits, storage: { kind: 'memory', address: (storage.address + offset) >>> 0 } };
-  return { type, bits, storage: { kind: 'copy', bytes: offset < 0 ? [] : storage.bytes.slice(offset) } };
+  if (offset < 0) return { type, storage: OPTIMIZED_OUT };
+  const shift = 8n * BigInt(offset);
+  return {
+    type,
+    bits,
+    storage: { kind: 'copy', contents: storage.contents >> shift, known: storage.known >> shift },
+  };
 }
 
 /** How many bytes hold the value. */
@@ -56,9 +75,9 @@ export function bytesOf(thread: Thread, value: Value, size = extentOf(value)): U
     if (bytes.length < size) throw new Unavailable(`no memory at ${hex(storage.address + bytes.length, 8)}`);
     return bytes;
   }
-  const known = storage.bytes.slice(0, size).filter((byte) => byte !== undefined);
-  if (known.length < size) throw new Unavailable('optimized out');
-  return Uint8Array.from(known);
+  const needed = maskOf(value.bits ?? { shift: 0, width: 8 * size });
+  if ((storage.known & needed) !== needed) throw new Unavailable('optimized out');
+  return littleEndian(storage.contents, size);
 }
 
 export function scalarOf(thread: Thread, value: Value): Scalar {
@@ -99,7 +118,7 @@ export function encode(type: Type, scalar: Scalar): Uint8Array {
 }
 
 export function valueFrom(type: Type, scalar: Scalar): Value {
-  return { type, storage: { kind: 'copy', bytes: [...encode(type, scalar)] } };
+  return { type, storage: copyOf(encode(type, scalar)) };
 }
 
 export function isAssignable({ type, storage }: Value): boolean {
@@ -113,7 +132,7 @@ export function assign(thread: Thread, target: Value, scalar: Scalar): void {
   const { storage, type } = target;
   const bytes = encode(type, scalar);
   const { shift, width } = target.bits ?? { shift: 0, width: 8 * bytes.length };
-  const mask = ((1n << BigInt(width)) - 1n) << BigInt(shift);
+  const mask = maskOf({ shift, width });
   const merged = (old: bigint): bigint => (old & ~mask) | ((integerOf(bytes) << BigInt(shift)) & mask);
   if (storage.kind === 'memory') {
     const old = bytesOf(thread, target);

@@ -173,9 +173,12 @@ export const OP = {
   deref_size: 0x94,
   nop: 0x96,
   call_frame_cfa: 0x9c,
+  bit_piece: 0x9d,
   implicit_value: 0x9e,
   stack_value: 0x9f,
   addrx: 0xa1,
   constx: 0xa2,
+  convert: 0xa8,
   GNU_uninit: 0xf0,
+  GNU_convert: 0xf7,
 } as const;

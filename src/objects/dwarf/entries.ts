@@ -67,7 +67,7 @@ export class Unit {
   /** @param start The offset from which its references count. */
   constructor(
     cursor: Cursor,
-    start: number,
+    readonly start: number,
     readonly open: OpenSection,
     private readonly index: EntryIndex,
   ) {

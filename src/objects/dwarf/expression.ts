@@ -1,6 +1,6 @@
 /** DWARF's stack machine, which says where a value is. */
 import { integerOf, littleEndian } from '../bytes';
-import { OP } from './constants';
+import { AT, ATE, OP } from './constants';
 import { Cursor } from './cursor';
 import type { Unit } from './entries';
 
@@ -22,8 +22,8 @@ export type Location =
   | { kind: 'bytes'; bytes: Uint8Array }
   | { kind: 'lost' };
 
-/** A value may lie in several pieces. One that does not has no `size`. */
-export type Piece = Location & { size?: number };
+/** A value may lie in several pieces. One that does not has no `bits`. */
+export type Piece = Location & { bits?: { width: number; shift: number } };
 
 const BINARY = new Map<number, (a: number, b: number) => number | boolean | undefined>([
   [OP.and, (a, b) => a & b],
@@ -132,6 +132,13 @@ class Evaluation {
     return true;
   }
 
+  /** Whether a conversion to the type at this offset in the unit leaves a word as it is. */
+  private isWord(offset: number): boolean {
+    if (offset === 0) return true;
+    const type = this.unit?.follow({ kind: 'reference', value: this.unit.start + offset });
+    return type?.number(AT.byte_size) === 4 && type.number(AT.encoding) !== ATE.float;
+  }
+
   /** False if the expression cannot be followed further. */
   private step(op: number): boolean {
     const { cursor, context } = this;
@@ -220,8 +227,14 @@ class Evaluation {
         return this.found(value === undefined ? { kind: 'lost' } : { kind: 'computed', value });
       }
       case OP.piece:
-        this.pieces.push({ ...this.takeLocation(), size: cursor.uleb() });
+      case OP.bit_piece: {
+        const [width, shift] = op === OP.piece ? [8 * cursor.uleb(), 0] : [cursor.uleb(), cursor.uleb()];
+        this.pieces.push({ ...this.takeLocation(), bits: { width, shift } });
         return true;
+      }
+      case OP.convert:
+      case OP.GNU_convert:
+        return this.isWord(cursor.uleb());
       case OP.nop:
       case OP.GNU_uninit:
         return true;

@@ -137,7 +137,9 @@ function readType(entry: Entry, depth: number): Type {
 
 function baseType(name: string, size: number, encoding: number | undefined): Type {
   const isX87 = [4, 8, 12].includes(size) || (size === 16 && name === 'long double');
-  const integer = { kind: 'integer', name, size } as const;
+  // gcc writes `long unsigned int` for what people call `unsigned long`.
+  const usual = name.replace(/^(short|long|long long) (unsigned )?int$/, '$2$1');
+  const integer = { kind: 'integer', name: usual, size } as const;
   if (size < 1 || size > 32) return { kind: 'opaque', name };
   switch (encoding) {
     case ATE.float:

@@ -8,6 +8,8 @@ export const PROGRAM_BASE = 0x08048000;
 /** The three words at the start of `.got.plt` belong to the part that may become read-only. */
 export const GOT_HEADER_SIZE = 12;
 
+const UNWIND_TABLES = ['.eh_frame', '.gcc_except_table'];
+
 /** Addresses between the sections, from which the linker's own symbols take their values. */
 export interface Landmarks {
   start: number;
@@ -63,7 +65,9 @@ export function layOutProgram(sections: readonly OutputSection[], headersSize: n
 
   const relro = sections.filter((section) => section.region === 'relro' && section.size > 0);
   const gotHeader = sections.some((section) => section.name === '.got.plt') ? GOT_HEADER_SIZE : 0;
-  if (relro.length > 0 || gotHeader > 0) {
+  // ld's script has a place for writable unwind tables in that part, so any unwind table makes it expect one.
+  const hasUnwindTable = sections.some(({ name, size }) => UNWIND_TABLES.includes(name) && size > 0);
+  if (relro.length > 0 || hasUnwindTable) {
     // That part is pushed up against the end of a page.
     const pageEnd = alignUp(place(sections, 'relro', nextPage) + gotHeader, PAGE_SIZE);
     const address = relro.reduceRight(
@@ -74,7 +78,7 @@ export function layOutProgram(sections: readonly OutputSection[], headersSize: n
     return {
       ...marks,
       ...placeData(sections, pageEnd - gotHeader),
-      relro: { address, size: pageEnd - address },
+      relro: pageEnd > address ? { address, size: pageEnd - address } : undefined,
     };
   }
 

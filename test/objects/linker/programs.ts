@@ -27,6 +27,10 @@ export const PROGRAMS: Record<string, string[]> = {
   'linker-symbols': [
     `extern _end, _edata, etext, __bss_start\n${START} dd _end, _edata, etext, __bss_start\nsection .data\ndb 1`,
   ],
+  'empty-got': [
+    `extern _GLOBAL_OFFSET_TABLE_\n${START} add ebx, _GLOBAL_OFFSET_TABLE_ wrt ..gotpc\nsection .rodata\ndb 1\nsection .data\ndb 2`,
+  ],
+  'unwind-table': [`${START} ret\nsection .gcc_except_table\ndd 1\nsection .data\ndb 2`],
   'position-independent': [
     `extern _GLOBAL_OFFSET_TABLE_, shared, helper\n${START} call .here\n.here: pop ebx
      add ebx, _GLOBAL_OFFSET_TABLE_ + $$ - .here wrt ..gotpc\nlea eax, [ebx + own wrt ..gotoff]
