@@ -18,7 +18,7 @@ import { version } from '../../package.json';
 import type { Host } from '../host/host';
 import { canonicalPath } from '../host/paths';
 import { completion } from './features/completion';
-import { DiagnosticPublisher, quickFixes } from './features/diagnostics';
+import { APPLY_FIX, DiagnosticPublisher, quickFixes } from './features/diagnostics';
 import { hover } from './features/hover';
 import { definition, highlights, links, prepareRename, references, rename } from './features/navigation';
 import { foldingRanges, outline, workspaceSymbols } from './features/outline';
@@ -57,6 +57,9 @@ function serverCapabilities({ textDocument }: ClientCapabilities): ServerCapabil
     codeActionProvider: textDocument?.codeAction?.codeActionLiteralSupport
       ? { codeActionKinds: [CodeActionKind.QuickFix] }
       : true,
+    ...(!textDocument?.codeAction?.codeActionLiteralSupport && {
+      executeCommandProvider: { commands: [APPLY_FIX] },
+    }),
     semanticTokensProvider: { legend: LEGEND, full: true },
     inlayHintProvider: true,
     workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
@@ -237,6 +240,11 @@ class LanguageServer {
     connection.onDocumentLinks(about((subject, _, session) => links(session, subject)));
     connection.onFoldingRanges(about((subject) => foldingRanges(subject)));
     connection.onCodeAction(about((subject, params, session) => quickFixes(session, subject, params)));
+    connection.onExecuteCommand(async ({ command, arguments: [edit] = [] }) => {
+      if (command !== APPLY_FIX || !edit)
+        throw new ResponseError(ErrorCodes.InvalidParams, `${command} cannot be run.`);
+      await connection.workspace.applyEdit({ edit });
+    });
     connection.languages.semanticTokens.on(about((subject) => semanticTokens(subject)));
     connection.languages.inlayHint.on(about((subject, { range }) => inlayHints(subject, range)));
   }

@@ -28,13 +28,19 @@ function asData(hex: string): string {
 
 /** `%use smartalign`: `align` pads with few, long instructions, and jumps over a long gap. */
 export function useSmartAlignment(pass: Pass): string[] {
-  let fillers: Fillers = ['90', '90'];
+  const fillers: string[][] = [[], []];
+  const longest = [1, 1];
 
   const chooseMode = ([name, threshold]: Tokens[]): string[] => {
     const mode = textOf(name).toLowerCase();
     const chosen = MODES.get(mode);
     if (!chosen) return [`%error alignmode takes one of: ${[...MODES.keys()].join(', ')}`];
-    fillers = chosen;
+    chosen.forEach((list, kind) => {
+      const { length } = list.split(' ');
+      fillers[kind].splice(0, length, ...list.split(' '));
+      // In 16-bit code, NASM's k7 mode goes on using the longer fillers of the mode before it.
+      if (mode !== 'k7' || kind > 0) longest[kind] = length;
+    });
     const usual = mode === 'generic' ? '8' : '16';
     const limit = threshold?.length ? (threshold[0].key === 'nojmp' ? '-1' : '%2') : usual;
     return [
@@ -49,10 +55,10 @@ export function useSmartAlignment(pass: Pass): string[] {
     if (pass.options.preprocessOnly) return [nops];
     const gap = evaluateOperands(pass, tokenize(PADDING.replaceAll('%1', () => textOf(boundary)))) ?? 0n;
     const threshold = evaluateOperands(pass, tokenize('__?ALIGN_JMP_THRESHOLD?__')) ?? -1n;
-    const choices = fillers[pass.client.bits() === 16 ? 0 : 1].split(' ');
-    const longest = BigInt(choices.length);
-    const filling = [`times ${gap / longest} ${asData(choices[choices.length - 1])}`];
-    if (gap % longest > 0) filling.push(asData(choices[Number(gap % longest) - 1]));
+    const kind = pass.client.bits() === 16 ? 0 : 1;
+    const [choices, step] = [fillers[kind], BigInt(longest[kind])];
+    const filling = [`times ${gap / step} ${asData(choices[longest[kind] - 1])}`];
+    if (gap % step > 0) filling.push(asData(choices[Number(gap % step) - 1]));
     return [
       '%push',
       ...(threshold !== -1n && gap > threshold ? ['jmp %$end', nops] : filling),

@@ -4,6 +4,7 @@ import {
   DiagnosticTag,
   type CodeAction,
   type CodeActionParams,
+  type Command,
   type Connection,
   type Diagnostic,
   type Position,
@@ -13,6 +14,9 @@ import type { Analysis, Subject } from '../model/analysis';
 import type { Session } from '../session';
 import { isInside } from '../workspace/survey';
 import { problemsOf, type Problem } from './problems';
+
+/** A client that takes no edit in a code action runs this command, with the edit as its argument. */
+export const APPLY_FIX = 'csd.applyFix';
 
 const SOURCE = 'nasm';
 const SHORTEST_DELAY = 10;
@@ -131,11 +135,11 @@ export async function quickFixes(
   session: Session,
   { analysis, file }: Subject,
   { range, context }: CodeActionParams,
-): Promise<CodeAction[]> {
+): Promise<(CodeAction | Command)[]> {
   if (context.only && !context.only.some((kind) => kind === '' || kind === CodeActionKind.QuickFix))
     return [];
   const isWithin = ({ line }: Position): boolean => range.start.line <= line && line <= range.end.line;
-  return (await problemsIn(session, analysis))
+  const actions = (await problemsIn(session, analysis))
     .filter((problem) => problem.file === file && isWithin(problem.range.start))
     .flatMap((problem) =>
       problem.fixes.map(({ title, edits }, at) => ({
@@ -146,4 +150,6 @@ export async function quickFixes(
         edit: { changes: { [session.documents.uriOf(file)]: edits } },
       })),
     );
+  if (session.capabilities.textDocument?.codeAction?.codeActionLiteralSupport) return actions;
+  return actions.map(({ title, edit }) => ({ title, command: APPLY_FIX, arguments: [edit] }));
 }

@@ -12,7 +12,7 @@ import {
 import { pathKey } from '../../host/paths';
 import type { Subject } from '../model/analysis';
 import { isName, rangeIn } from '../model/source-text';
-import { isMacro, sigilOf, type Occurrence, type Place } from '../model/symbols';
+import { isMacro, sigilOf, type Occurrence, type Place, type SourceSymbol } from '../model/symbols';
 import type { Session } from '../session';
 import { isReserved } from '../vocabulary';
 import { Relatives, type Found } from '../workspace/relatives';
@@ -139,7 +139,12 @@ export async function rename(
   const all = await relatives.all();
   const { name } = occurrence.symbol;
   const fullName = name.slice(0, name.length - (written.length - sigil.length)) + stem;
-  for (const found of all) if (isTaken(found, fullName)) refuse(`There already is a ${fullName}.`);
+  for (const found of all) {
+    if (isTaken(found, fullName)) refuse(`There already is a ${fullName}.`);
+    const derived = derivedFrom(found);
+    if (derived)
+      refuse(`A macro makes the name ${derived.name} from ${name}, and its uses would not follow.`);
+  }
   const places = all.flatMap((found) =>
     found.symbol.occurrences.map((each) => ({
       ...each,
@@ -162,4 +167,19 @@ function isTaken({ analysis, symbol }: Found, name: string): boolean {
     if (other === symbol || other.name !== name) return false;
     return isScoped ? other.parent === symbol.parent : other.kind !== 'parameter' || isMacro(symbol);
   });
+}
+
+/** A name in use that a macro pasted together on a line where this one is handed to it. */
+function derivedFrom({ analysis, symbol }: Found): SourceSymbol | undefined {
+  const sharesLine = ({ file, line }: Place): boolean =>
+    symbol.occurrences.some((each) => each.file === file && each.line === line);
+  return analysis.symbols
+    .all()
+    .find(
+      (other) =>
+        other.isGenerated &&
+        other.occurrences.length > 0 &&
+        other.name.includes(symbol.name) &&
+        other.declarations.some(sharesLine),
+    );
 }

@@ -163,6 +163,7 @@ wbinvd wbnoinvd: Writes the caches back to memory. Ring 0 only.
 wrmsr wrmsrns: Writes EDX:EAX to the model-specific register ECX. Ring 0 only.
 adcx adox: Adds with a carry that uses one flag only: CF for adcx, OF for adox.
 aadd aand axor: Combines a register into memory, atomically and with weak ordering.
+bndcl bndcn bndcu bndldx bndmk bndmov bndstx: Makes, moves or checks the bounds of a pointer, on processors with MPX.
 clac stac: Forbids (clac) or allows (stac) the kernel's access to user pages.
 clflush clflushopt clwb cldemote: Moves the cache line of an address towards memory.
 clzero: Zeroes the cache line at EAX.
