@@ -19,7 +19,7 @@ function replaceOrFail(text, pattern, replacement) {
   return replaced;
 }
 
-/** iced-x86 reads its WebAssembly with `fs`. Node bundles find it beside them; browser bundles embed it. */
+/** iced-x86 reads its WebAssembly with `fs`. Node bundles find it beside them; see web.ts for the browser. */
 function icedPlugin(platform) {
   return {
     name: 'iced-x86',
@@ -32,14 +32,13 @@ function icedPlugin(platform) {
           /^module\.exports\.Code = (Object\.freeze\(.*\));$/m,
           "let codes; Object.defineProperty(module.exports, 'Code', { enumerable: true, get: () => (codes ??= $1) });",
         );
-        if (platform === 'node') {
-          fs.mkdirSync(dist, { recursive: true });
-          fs.copyFileSync(decoderSource, path.join(dist, DECODER));
-        } else {
+        fs.mkdirSync(dist, { recursive: true });
+        fs.copyFileSync(decoderSource, path.join(dist, DECODER));
+        if (platform === 'browser') {
           contents = replaceOrFail(
             contents,
             /^const path = require\('path'\).*\r?\nconst bytes = .*$/m,
-            `const bytes = require('./${DECODER}');`,
+            'const bytes = globalThis.csdDecoder;',
           );
         }
         return { contents, resolveDir: path.dirname(file) };
@@ -61,7 +60,6 @@ export async function bundle({ entry, output, platform, ...options }) {
     minify: !process.env.CSD_SOURCE_MAPS,
     sourcemap: Boolean(process.env.CSD_SOURCE_MAPS),
     metafile: true,
-    loader: { '.wasm': 'binary' },
     plugins: [icedPlugin(platform)],
     logLevel: 'warning',
     ...options,

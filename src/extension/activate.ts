@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { Host } from '../host/host';
+import type { Eventually, Host } from '../host/host';
 import { provideCommands } from './commands/commands';
 import { setContext } from './context-keys';
 import { provideGuestFiles } from './files/guest-files';
@@ -19,7 +19,7 @@ import { TransitionsView } from './views/transitions-view';
 /** All that differs between the desktop and the browser. */
 export interface Platform {
   locations: Locations;
-  createHost: () => Host;
+  createHost: () => Eventually<Host>;
   createLanguageClient: CreateClient;
 }
 

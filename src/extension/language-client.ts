@@ -12,18 +12,19 @@ const IGNORED_SCHEMES = new Set(['git', 'gitlens', 'pr', 'review', 'vscode-local
 /** Starts the NASM language server once a NASM file is open. */
 export class NasmClient {
   private client?: BaseLanguageClient;
-  private readonly subscriptions: vscode.Disposable[] = [];
+  private readonly subscription = vscode.workspace.onDidOpenTextDocument((document) =>
+    this.startFor(document),
+  );
 
   constructor(
     private readonly create: CreateClient,
     private readonly locations: Locations,
   ) {
-    this.subscriptions.push(vscode.workspace.onDidOpenTextDocument((document) => this.startFor(document)));
     vscode.workspace.textDocuments.forEach((document) => this.startFor(document));
   }
 
   async stop(): Promise<void> {
-    vscode.Disposable.from(...this.subscriptions).dispose();
+    this.subscription.dispose();
     if (this.client?.isRunning()) await this.client.stop();
   }
 
@@ -50,15 +51,12 @@ export class NasmClient {
   private options(): LanguageClientOptions {
     const { locations } = this;
     const roots = [vscode.Uri.file('/'), ...(vscode.workspace.workspaceFolders ?? []).map(({ uri }) => uri)];
-    const fileEvents = vscode.workspace.createFileSystemWatcher('**/*.{asm,nasm,inc,mac}');
-    this.subscriptions.push(fileEvents);
     return {
       documentSelector: [{ language: 'nasm' }],
       initializationOptions: {
         guestRoot: locations.guestRoot,
         clientFiles: !roots.every((uri) => locations.isOnDisk(uri)),
       },
-      synchronize: { configurationSection: 'csd', fileEvents },
       // The server knows only the core's paths, as file: URIs.
       uriConverters: {
         code2Protocol: (uri) => vscode.Uri.file(locations.toPath(uri)).toString(),

@@ -1,24 +1,36 @@
 import * as vscode from 'vscode';
 import { LanguageClient } from 'vscode-languageclient/browser';
 import { activateOn } from './activate';
+import { toBase64 } from './base64';
 import { editorFiles } from './files/editor-files';
 import { Locations } from './files/locations';
 
 export { deactivate } from './activate';
 
+/** The decoder's WebAssembly is shipped once. A browser bundle expects its bytes in this global. */
+const DECODER = { file: 'iced_x86_bg.wasm', global: 'csdDecoder' };
+
 export function activate(context: vscode.ExtensionContext): void {
   const locations = new Locations();
   const files = editorFiles(locations);
-  const startServer = async (): Promise<Worker> => {
-    const script = vscode.Uri.joinPath(context.extensionUri, 'dist', 'language-worker.js');
-    const blob = new Blob([new Uint8Array(await vscode.workspace.fs.readFile(script))], {
-      type: 'text/javascript',
-    });
+  const read = async (name: string): Promise<Uint8Array<ArrayBuffer>> =>
+    new Uint8Array(
+      await vscode.workspace.fs.readFile(vscode.Uri.joinPath(context.extensionUri, 'dist', name)),
+    );
+
+  async function startServer(): Promise<Worker> {
+    const [decoder, script] = await Promise.all([read(DECODER.file), read('language-worker.js')]);
+    const bytes = `Uint8Array.from(atob('${toBase64(decoder)}'), (character) => character.charCodeAt(0))`;
+    const blob = new Blob([`self.${DECODER.global} = ${bytes};\n`, script], { type: 'text/javascript' });
     return new Worker(URL.createObjectURL(blob));
-  };
+  }
+
   activateOn(context, {
     locations,
-    createHost: () => ({ files, guestRoot: locations.guestRoot, now: () => Date.now(), breathe }),
+    async createHost() {
+      if (!(DECODER.global in globalThis)) Reflect.set(globalThis, DECODER.global, await read(DECODER.file));
+      return { files, guestRoot: locations.guestRoot, now: () => Date.now(), breathe };
+    },
     createLanguageClient: (id, name, options) => new LanguageClient(id, name, startServer, options),
   });
 }

@@ -1,8 +1,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import * as vscode from 'vscode';
-import { DebugAdapter, type Message } from '../../dap/adapter';
+import type { DebugAdapter, Message } from '../../dap/adapter';
 import type { Events, LaunchAttributes, Requests } from '../../dap/protocol';
-import type { Host } from '../../host/host';
 import type { Locations } from '../files/locations';
 import { withSourcePaths } from './source-paths';
 
@@ -40,10 +39,10 @@ export class Session implements vscode.DebugAdapter {
 
   constructor(
     readonly debugSession: vscode.DebugSession,
-    host: Host,
+    connect: (send: (message: Message) => void) => DebugAdapter,
     private readonly locations: Locations,
   ) {
-    this.adapter = new DebugAdapter(host, (message) => this.receive(message));
+    this.adapter = connect((message) => this.receive(message));
   }
 
   get attributes(): LaunchAttributes {

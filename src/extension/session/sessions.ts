@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { Host } from '../../host/host';
+import type { Eventually, Host } from '../../host/host';
 import { setContext } from '../context-keys';
 import type { Locations } from '../files/locations';
 import { Session } from './session';
@@ -21,7 +21,7 @@ export class Sessions implements vscode.DebugAdapterDescriptorFactory, vscode.Di
   readonly onDidChange = this.changed.event;
 
   constructor(
-    private readonly createHost: () => Host,
+    private readonly createHost: () => Eventually<Host>,
     private readonly locations: Locations,
   ) {
     this.subscriptions = vscode.Disposable.from(
@@ -35,8 +35,13 @@ export class Sessions implements vscode.DebugAdapterDescriptorFactory, vscode.Di
     return this.live.get(vscode.debug.activeDebugSession?.id ?? '') ?? [...this.live.values()].at(-1);
   }
 
-  createDebugAdapterDescriptor(debugSession: vscode.DebugSession): vscode.DebugAdapterDescriptor {
-    const session = new Session(debugSession, this.createHost(), this.locations);
+  async createDebugAdapterDescriptor(
+    debugSession: vscode.DebugSession,
+  ): Promise<vscode.DebugAdapterDescriptor> {
+    const host = await this.createHost();
+    // Loaded at the first F5: editing needs no machine.
+    const { DebugAdapter } = await import('../../dap/adapter');
+    const session = new Session(debugSession, (send) => new DebugAdapter(host, send), this.locations);
     this.live.set(debugSession.id, session);
     this.started.fire(session);
     session.on('state', (state) => {

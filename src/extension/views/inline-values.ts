@@ -6,6 +6,8 @@ import { hasCode, isSystemCall, memoryOperandsOf, registersOf } from './operands
 
 /** Further up, a register has often been reused, and its present value would mislead. */
 const LINES_ABOVE = 4;
+/** The line shows it already, and it would push the value out of sight. */
+const LONG_ADDRESS = /\[.{16,}\]/;
 
 export function provideInlineValues(sessions: Sessions): vscode.Disposable {
   return vscode.languages.registerInlineValuesProvider(ASSEMBLY_LANGUAGES, {
@@ -47,5 +49,5 @@ function linesUpTo(document: vscode.TextDocument, stopped: number): vscode.TextL
 
 async function valueText(session: Session, expression: string, frameId: number): Promise<string | undefined> {
   const value = await session.ask('evaluate', { expression, frameId, context: 'hover' });
-  return value && `${expression} = ${value.result}`;
+  return value && `${expression.replace(LONG_ADDRESS, '[…]')} = ${value.result}`;
 }

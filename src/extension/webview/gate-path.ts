@@ -3,6 +3,8 @@ import { fileAndLine } from '../format';
 import { classes, html, svg } from './dom';
 
 const ROW = 22;
+/** The lit row has a second line. */
+const LIT_EXTRA = 14;
 const WIDTH = 46;
 
 /** Who acts at each stage, and how far across from ring 3 to ring 0 its station stands. */
@@ -36,7 +38,7 @@ export function drawPath(
         'aria-disabled': !source,
         title: [title, detail, source && fileAndLine(source)].filter(Boolean).join('\n'),
       },
-      html('span', 'title', title),
+      html('span', 'title clip', title),
       html('span', 'detail clip', detail),
     );
     if (source) row.onclick = () => open(source);
@@ -57,8 +59,10 @@ export function drawPath(
 }
 
 function drawTrack(path: GateStep[], present: number): SVGElement {
-  const height = path.length * ROW + ROW / 2;
-  const points = path.map(({ stage }, index) => ({ ...STATIONS[stage], y: index * ROW + ROW / 2 }));
+  const middleOf = (index: number): number =>
+    (index + 0.5) * ROW + (present >= 0 && index > present ? LIT_EXTRA : 0);
+  const height = middleOf(path.length);
+  const points = path.map(({ stage }, index) => ({ ...STATIONS[stage], y: middleOf(index) }));
   const end = { actor: 'user', x: STATIONS.int.x, y: height - 1 };
   const lines = points.map(({ x, y }, index) => {
     const next = points[index + 1] ?? end;

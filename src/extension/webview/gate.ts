@@ -53,8 +53,7 @@ function header({ status, call }: GatePicture, running: boolean): HTMLElement {
       'div',
       { class: classes('call', call ? 'code' : 'dim'), title: call?.text },
       call?.text ?? 'No system call is in progress.',
-      call?.resultText &&
-        html('b', classes(call.failed && 'failed'), ` = ${call.resultText.replace(/^= /, '')}`),
+      call?.resultText && html('b', classes(call.failed && 'failed'), ` = ${call.resultText}`),
     ),
   );
 }

@@ -33,9 +33,19 @@ function placeOf({ symbol, source, eip }: CodePoint): string {
   return `${symbol ?? hex(eip)}${source ? ` (${fileAndLine(source)})` : ''}`;
 }
 
-function titleOf({ title, cause, syscall }: TransitionRow): string {
-  const result = cause === 'return' ? syscall?.resultText : undefined;
-  return result && !title.includes(result) ? `${title} = ${result}` : title;
+function resultOf({ cause, syscall }: TransitionRow): string | undefined {
+  return cause === 'return' && syscall?.resultText !== undefined ? `= ${syscall.resultText}` : undefined;
+}
+
+/** A narrow list cuts the call short, and keeps its result. */
+function drawTitle(row: TransitionRow): HTMLElement {
+  const result = resultOf(row);
+  return html(
+    'span',
+    'code title',
+    html('span', classes('clip', row.cause === 'return' && 'dim'), row.title),
+    result && html('b', classes(row.failed && 'failed'), result),
+  );
 }
 
 /** What a narrow list has no columns for. */
@@ -64,12 +74,16 @@ export function drawRow(row: TransitionRow, travel?: () => void): HTMLElement {
   const ring = (number: number): HTMLElement => html('b', ringClass(number), `${number}`);
   return html(
     'div',
-    { class: 'row', role: 'option', title: [titleOf(row), ...detailsOf(row)].join('\n') },
+    {
+      class: 'row',
+      role: 'option',
+      title: [`${row.title} ${resultOf(row) ?? ''}`, ...detailsOf(row)].join('\n'),
+    },
     html('span', 'step code dim', row.step.toLocaleString('en')),
     html('span', 'pid code', `${row.pid ?? ''}`),
     html('span', 'rings code', ring(row.from), '→', ring(row.to)),
     html('span', `cause ${row.cause}`, cause),
-    html('span', 'what', html('span', classes('code clip', row.failed && 'failed'), titleOf(row)), button),
+    html('span', 'what', drawTitle(row), button),
     html('span', 'spent code dim', row.instructions.toLocaleString('en')),
     html('span', 'eip code dim', change(row, 'cs', 'eip')),
     html('span', 'esp code dim', change(row, 'ss', 'esp')),
