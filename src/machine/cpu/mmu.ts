@@ -43,7 +43,8 @@ export class Mmu {
   generation = 0;
   /** Linear page to physical address and `PAGE_` bits. */
   private entries = new Map<number, number>();
-  private hasLargePages = false;
+  /** By index in the directory: the pages that were entered as parts of one of 4 MiB. */
+  private readonly largePages = new Map<number, Set<number>>();
   /** The rows of the write tables that may be set. */
   private readonly writable = new Set<number>();
   private readonly words: Int32Array;
@@ -115,10 +116,10 @@ export class Mmu {
 
   invalidate(linear: number): void {
     this.forget(linear >>> 12);
-    if (!this.hasLargePages) return;
-    for (const [page, entry] of this.entries) {
-      if (entry & PAGE_LARGE && page >>> 10 === linear >>> 22) this.forget(page);
+    for (const page of this.largePages.get(linear >>> 22) ?? []) {
+      if ((this.entries.get(page) ?? 0) & PAGE_LARGE) this.forget(page);
     }
+    this.largePages.delete(linear >>> 22);
   }
 
   /** Sends the next access to each page down the slow path. The guest cannot tell. */
@@ -217,7 +218,9 @@ export class Mmu {
   }
 
   private remember(page: number, entry: number): number {
-    if (entry & PAGE_LARGE) this.hasLargePages = true;
+    if (entry & PAGE_LARGE) {
+      this.largePages.set(page >>> 10, (this.largePages.get(page >>> 10) ?? new Set<number>()).add(page));
+    }
     this.entries.set(page, entry);
     return entry;
   }

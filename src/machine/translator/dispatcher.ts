@@ -1,7 +1,7 @@
 import type { Cpu } from '../cpu/cpu';
-import { BUDGET, CPL, EIP } from '../cpu/registers';
+import { CPL, EIP } from '../cpu/registers';
 import { CODE_TABLE, PAGE_MASK, USER_TABLE } from '../layout';
-import { interruptCode, interruptReturnCode } from './ring-code';
+import { interruptCode, interruptReturnCode, REPORTS } from './ring-code';
 import { Exit, Local, rowOf, word } from './state';
 import {
   add,
@@ -47,18 +47,18 @@ export function createDispatcher(cpu: Cpu, table: WebAssembly.Table): Compiled {
   );
   return compile({
     locals: Local.long,
-    body,
+    body: [set(REPORTS, get(Local.target)), body],
     memory: cpu.memory.backing,
     table,
     imported: finishTransfer(cpu),
   });
 }
 
-/** Completes the step of an `int n`, or of an `iret`, whose vector is -1. */
+/** Reports an `int n`, or an `iret`, whose vector is -1. */
 function finishTransfer(
   cpu: Cpu,
 ): (vector: number, cs: number, eip: number, ss: number, esp: number) => void {
-  const { transfer, registers, system } = cpu;
+  const { transfer, system } = cpu;
   return (vector, cs, eip, ss, esp) => {
     transfer.kind = vector < 0 ? 'iret' : 'software';
     transfer.vector = vector;
@@ -69,6 +69,5 @@ function finishTransfer(
     transfer.fromEsp = esp >>> 0;
     cpu.reportTransfer();
     if (system.interruptLine) cpu.endSlice();
-    registers[BUDGET]--;
   };
 }

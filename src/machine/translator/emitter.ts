@@ -6,6 +6,7 @@ import {
   add,
   and,
   get,
+  less,
   load,
   or,
   set,
@@ -13,6 +14,8 @@ import {
   shr,
   signExtend,
   store,
+  sub,
+  when,
   zeroExtend,
   type Code,
   type Expression,
@@ -32,6 +35,8 @@ export type Rules = Record<string, Rule>;
 export interface Ways {
   /** Hands the instruction at `address` over. It and the rest of its block are `unspent` steps. */
   leave(exit: number, address: number, unspent: number): Code;
+  /** The most steps that may follow the block before the budget is checked again. */
+  readonly reachBeyond: number;
   jump(address: number): Code;
   jumpIndirectly(address: Expression): Code;
 }
@@ -64,6 +69,21 @@ export class Emitter {
 
   emit(...code: Code[]): void {
     this.code.push(code);
+  }
+
+  /** What `emit` emits runs only if the condition holds. */
+  onlyIf(condition: Value, emit: () => void): void {
+    const { producer } = this;
+    const start = this.code.length;
+    emit();
+    this.emit(when(condition, this.code.splice(start)));
+    if (this.producer !== producer) this.producer = 'unknown';
+  }
+
+  /** Counts more steps than the instruction's one, or gives up if the budget has no room for them. */
+  spend(steps: Value): Code {
+    const rest = sub(get(Local.budget), steps);
+    return [when(less(rest, this.ways.reachBeyond), this.giveUp), set(Local.budget, rest)];
   }
 
   /** Computes a value once, into a local. */

@@ -1,7 +1,6 @@
 import type { Instruction } from '../cpu/instruction';
-import { CONTROL_FLAGS, CPL, DF, DS, EAX, EBP, EBX, EDI, EDX, ES, ESI, ESP, IF } from '../cpu/registers';
+import { CONTROL_FLAGS, CPL, DF, DS, EAX, EBP, EBX, EDI, EDX, ES, ESP, IF } from '../cpu/registers';
 import { ATTRIBUTES, SELECTOR, segmentWord } from '../cpu/segment';
-import { subtract } from './arithmetic-rules';
 import { FLAT_DATA, privilegeOf, readFlatDescriptor } from './descriptor-code';
 import { STACK, register, type Emitter, type Rule, type Rules } from './emitter';
 import { Local, setWord, word } from './state';
@@ -20,7 +19,6 @@ import {
   store,
   when,
   zeroExtend,
-  type Expression,
   type Value,
 } from './wasm';
 
@@ -50,25 +48,6 @@ function loadSegment(out: Emitter, index: number, operand: Value): void {
 
 function changeControlFlags(out: Emitter, kept: number, added: number): void {
   out.emit(setWord(CONTROL_FLAGS, or(and(word(CONTROL_FLAGS), kept), added)));
-}
-
-/** One round. `round` is given the places that ESI and EDI point at, if it uses them. */
-function stringRule(
-  uses: { source?: true; target?: 'read' | 'written' },
-  round: (out: Emitter, size: number, source: Expression, target: Expression) => void,
-): Rule {
-  return {
-    accepts: ({ repeat }) => repeat === 'none',
-    emit(out, { first, second }) {
-      const size = first.kind === 'memory' ? first.size : second.size;
-      if (uses.source) out.locate(register(ESI), size, false);
-      if (uses.target) out.locate(register(EDI), size, uses.target === 'written', Local.otherHost);
-      round(out, size, get(Local.host), get(Local.otherHost));
-      const stride = select(and(word(CONTROL_FLAGS), DF), -size, size);
-      if (uses.source) out.setRegister(ESI, 4, add(register(ESI), stride));
-      if (uses.target) out.setRegister(EDI, 4, add(register(EDI), stride));
-    },
-  };
 }
 
 export const MOVE_RULES: Rules = {
@@ -187,18 +166,4 @@ export const MOVE_RULES: Rules = {
       out.setRegister(EBP, 4, load(4, saved));
     },
   },
-
-  movs: stringRule({ source: true, target: 'written' }, (out, size, source, target) =>
-    out.emit(store(size, target, load(size, source))),
-  ),
-  stos: stringRule({ target: 'written' }, (out, size, _, target) =>
-    out.emit(store(size, target, register(EAX))),
-  ),
-  lods: stringRule({ source: true }, (out, size, source) => out.setRegister(EAX, size, load(size, source))),
-  cmps: stringRule({ source: true, target: 'read' }, (out, size, source, target) =>
-    subtract(out, signExtend(load(size, source), size), signExtend(load(size, target), size), size),
-  ),
-  scas: stringRule({ target: 'read' }, (out, size, _, target) =>
-    subtract(out, signExtend(register(EAX), size), signExtend(load(size, target), size), size),
-  ),
 };

@@ -109,6 +109,7 @@ class PageFunction {
     const { base, entryMap } = this.placement;
     return {
       leave: (exit, address, unspent) => this.leave(exit, address, unspent),
+      reachBeyond: this.reach.get(from)! - from.instructions.length,
       jump: (address) => {
         const to = this.region.byOffset.get((address - base) | 0);
         return to ? this.structure.jump(from, to) : this.leave(Exit.lookUp, address, 0);

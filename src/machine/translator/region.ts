@@ -3,9 +3,6 @@ import type { Instruction } from '../cpu/instruction';
 import { PAGE_SIZE } from '../layout';
 import { ruleFor } from './rules';
 
-/** Compile time grows faster than a function's size. */
-const MOST_INSTRUCTIONS = 1500;
-
 const CONDITIONAL = new Set(['jcc', 'jcxz', 'loop', 'loope', 'loopne']);
 const UNCONDITIONAL = new Set(['jmp', 'call', 'ret', 'int', 'iret']);
 
@@ -44,14 +41,14 @@ function directTarget(instruction: Instruction, end: number): number | undefined
   return direct && first.kind === 'immediate' ? end + first.value : undefined;
 }
 
-export function findRegion(source: PageSource, roots: Iterable<number>): Region {
+export function findRegion(source: PageSource, roots: Iterable<number>, mostInstructions: number): Region {
   const entries = new Set(roots);
   const leaders = new Set(entries);
   const found = new Map<number, Instruction>();
   const seen = new Set<number>();
   // The loop sees what is added to the set on the way.
   for (const leader of leaders) {
-    for (let offset = leader; offset >= 0 && offset < PAGE_SIZE && found.size < MOST_INSTRUCTIONS;) {
+    for (let offset = leader; offset >= 0 && offset < PAGE_SIZE && found.size < mostInstructions;) {
       if (seen.has(offset)) {
         leaders.add(offset);
         break;

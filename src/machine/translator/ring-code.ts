@@ -8,6 +8,7 @@ import {
   AC,
   AF,
   ARITHMETIC_FLAGS,
+  BUDGET,
   CF,
   CONTROL_FLAGS,
   CPL,
@@ -64,6 +65,8 @@ import {
 const [CODE_SELECTOR, CODE_HIGH, STACK_SELECTOR, STACK_HIGH, NEW_EIP, NEW_ESP, GATE, FLAGS] = [
   0, 1, 2, 3, 4, 5, 6, 7,
 ].map(registerLocal);
+/** The dispatcher's argument: whether to call back after a transfer. */
+export const REPORTS = Local.budget;
 const FRAME_BYTES = 20;
 const DPL_3 = 0x6000;
 const TRAP_GATE_BIT = 0x100;
@@ -88,7 +91,7 @@ function readSegments(ring: number, miss: Code): Code {
   ];
 }
 
-/** Loads what was read, and reports the transfer. */
+/** Loads what was read, reports the transfer, and counts its step. */
 function arrive(ring: number, vector: Value): Code {
   const origin = [selectorOf(CS), word(EIP), selectorOf(SS), word(ESP)];
   const kept = [Local.a, Local.b, Local.c, Local.left];
@@ -101,7 +104,8 @@ function arrive(ring: number, vector: Value): Code {
     setWord(CPL, ring),
     setWord(EIP, get(NEW_EIP)),
     setWord(ESP, get(NEW_ESP)),
-    callImport(vector, ...kept.map(get)),
+    when(get(REPORTS), callImport(vector, ...kept.map(get))),
+    setWord(BUDGET, add(word(BUDGET), -1)),
   ];
 }
 

@@ -6,6 +6,7 @@ import { BIT_RULES } from './bit-rules';
 import { register, type Emitter, type Rule, type Rules } from './emitter';
 import { MOVE_RULES } from './move-rules';
 import { Exit, Local, setWord } from './state';
+import { STRING_RULES } from './string-rules';
 import { add, and, isZero, ne, when, type Expression, type Value } from './wasm';
 
 function branching(emit: Rule['emit']): Rule {
@@ -63,7 +64,7 @@ const BRANCH_RULES: Rules = {
 };
 
 const RULES: ReadonlyMap<string, Rule> = new Map(
-  [ARITHMETIC_RULES, BIT_RULES, MOVE_RULES, BRANCH_RULES].flatMap(Object.entries),
+  [ARITHMETIC_RULES, BIT_RULES, MOVE_RULES, STRING_RULES, BRANCH_RULES].flatMap(Object.entries),
 );
 
 /** Undefined if the instruction is left to the interpreter. */

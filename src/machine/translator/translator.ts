@@ -21,7 +21,10 @@ const LAST_THRESHOLD = 1 << 20;
 const ENTRY_SHARE = 256;
 /** Misses further apart, as after a timer's tick or a miss in the TLB, cost less than more entries would. */
 const STEPS_PER_MISS = 2000;
-const MOST_EAGER_ENTRIES = 12;
+/** Compile time grows faster than a function's size. */
+const MOST_INSTRUCTIONS = 1500;
+/** Eager translation is done again and again, so it takes less at a time. */
+const MOST_EAGER = { entries: 12, instructions: 200 };
 
 /** One page of code, at one linear address, in ring 3 or below it. */
 export class Site {
@@ -95,7 +98,9 @@ export class Translator {
   run(site: Site): boolean {
     this.cpu.mmu.cacheCode(site.linearPage, site.mode, entryMapOf(site.slot), site.slot);
     const before = this.cpu.steps;
-    const exit = this.runtime!.dispatch(0);
+    // An `iret` may let a pending interrupt in.
+    const reports = this.cpu.transferHooks.length > 0 || this.cpu.system.interruptLine;
+    const exit = this.runtime!.dispatch(reports ? 1 : 0);
     this.steps += this.cpu.steps - before;
     return exit === Exit.interpret;
   }
@@ -116,7 +121,7 @@ export class Translator {
     site.misses.clear();
     site.heat = 0;
     if (rare || wanted.length === 0) return;
-    if (this.eager && site.roots.size > MOST_EAGER_ENTRIES) site.roots.clear();
+    if (this.eager && site.roots.size > MOST_EAGER.entries) site.roots.clear();
     for (const [place] of wanted) site.roots.add(place);
     site.threshold = Math.min(2 * site.threshold, LAST_THRESHOLD);
     this.translate(site, source);
@@ -136,7 +141,11 @@ export class Translator {
     this.discard(site);
     const slot = this.takeSlot();
     // The newest roots come first, so that they are in if the region is cut short.
-    const region = findRegion(source, [...site.roots].reverse());
+    const region = findRegion(
+      source,
+      [...site.roots].reverse(),
+      this.eager ? MOST_EAGER.instructions : MOST_INSTRUCTIONS,
+    );
     const placement = { base: site.linearPage << 12, user: site.mode === USER, entryMap: entryMapOf(slot) };
     this.runtime ??= this.createRuntime();
     this.runtime.table.set(

@@ -103,6 +103,8 @@ export function zeroExtend(operand: Value, size: number): Expression {
 export const long = {
   from: (operand: Value, isSigned: boolean): Expression => unary(isSigned ? 0xac : 0xad)(operand),
   low: unary(0xa7),
+  load: (address: Value): Expression => value(address) + bytes(0x29, 0, 0),
+  store: (address: Value, operand: Value): Expression => value(address) + value(operand) + bytes(0x37, 0, 0),
   ne: binary(0x52),
   mul: binary(0x7e),
   divide: (a: Value, b: Value, isSigned: boolean): Expression => binary(isSigned ? 0x7f : 0x80)(a, b),

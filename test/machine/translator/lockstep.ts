@@ -41,7 +41,6 @@ class Side extends Rig {
     memory.write8(handlerOf(TIMER_VECTOR), 0xcf);
     machine.ports.attach(RECOVERY_PORT, 1, { write: () => this.recover() });
     machine.interruptController = { acknowledge: () => (machine.setInterruptLine(false), TIMER_VECTOR) };
-    machine.addTransferHook((transfer) => this.note(...Object.values(transfer)) % 64 === 0);
     machine.addFaultHook((fault) => this.note(fault.vector, fault.errorCode, fault.reason.check) % 16 === 0);
     // No instruction begins with two such bytes.
     memory.fill(Address.code, 2 * TWIN, 0xff);
@@ -111,7 +110,9 @@ const DISTURBANCES: Partial<Record<Hazard, Disturbance>> = {
             hit,
           }),
     );
-    if (removals.length > 3) removals.shift()!();
+    if (random.chance(50))
+      removals.push(machine.addTransferHook((transfer) => hit(...Object.values(transfer))));
+    while (removals.length > 4) removals.shift()!();
   },
   descriptors(random, side) {
     const { memory, removals } = side;

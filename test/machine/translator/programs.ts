@@ -161,7 +161,7 @@ export function randomProgram(random: Random, count: number, modifiesItself: boo
     if (index === count - 1) return (here, starts) => [0xe9, ...dword(starts[0] - here - 5)];
     if (random.chance(22)) return branch(random, index, count);
     if (random.chance(8)) return fixed(idiom(random));
-    if (random.chance(5)) return fixed(stringOperation(random));
+    if (random.chance(8)) return fixed(stringOperation(random));
     if (modifiesItself && random.chance(4)) return selfModification(random, count);
     return fixed(aimed(random, anyInstruction(random)));
   });
