@@ -16,7 +16,7 @@ import {
 } from './extended';
 import * as formats from './formats';
 import { DENORMAL, EXCEPTIONS } from './rounding';
-import { C0, C2, C3, type Stack } from './stack';
+import { C0, C1, C2, C3, type Stack } from './stack';
 import * as transcendental from './transcendental';
 
 type Decode = (size: number) => Value;
@@ -64,7 +64,7 @@ const load: Operation = (stack, instruction, cpu) => {
   if (kind !== 'memory') return stack.push(stack.copy(index));
   if (size === EXTENDED_BYTES) return stack.push(fromBytes(readBytes(instruction, cpu, size)));
   const value = readSource(stack, instruction, cpu, formats.decodeFloat);
-  if (typeof value === 'number' || stack.overflows()) return stack.push(value);
+  if (typeof value === 'number' || !stack.isEmpty(7)) return stack.push(value);
   // A denormal is loaded even if its exception is unmasked.
   if (value.kind === 'denormal') stack.raised |= DENORMAL;
   stack.push(
@@ -127,13 +127,18 @@ function comparison({
   };
 }
 
+function keepC1(stack: Stack): void {
+  stack.roundedUp = (stack.flags & C1) !== 0;
+}
+
 function conditionalMoves(name: string, flags: number): Record<string, Operation> {
   const move =
     (when: boolean): Operation =>
     (stack, instruction, cpu) => {
       const [old, source] = [stack.copy(0), stack.copy(instruction.second.value)];
-      if (stack.raised) stack.set(0, INDEFINITE);
-      else stack.set(0, ((cpu.eflags & flags) !== 0) === when ? source : old);
+      if (stack.raised) return stack.set(0, INDEFINITE);
+      stack.set(0, ((cpu.eflags & flags) !== 0) === when ? source : old);
+      keepC1(stack);
     };
   return { [`fcmov${name}`]: move(true), [`fcmovn${name}`]: move(false) };
 }
@@ -228,7 +233,7 @@ export function createOperations(): Record<string, Operation> {
     ffreep: popping(free),
     fincstp: (stack) => stack.rotate(1),
     fdecstp: (stack) => stack.rotate(-1),
-    fnop: () => {},
+    fnop: keepC1,
 
     ...arithmeticForms('add', add),
     ...arithmeticForms('mul', multiply),

@@ -4,7 +4,7 @@
  */
 import { magnitudeOf, noteDenormals, onNumber, onNumbers, type Unary } from './arithmetic';
 import { exactly, type Extended, infinity, type Value, widen, zero } from './extended';
-import { type Context, EXTENDED, round, shorten, ZERO_DIVIDE } from './rounding';
+import { type Context, EXTENDED, round, shorten, UNDERFLOW, ZERO_DIVIDE } from './rounding';
 
 const PLACES = 128;
 const POINT = BigInt(PLACES);
@@ -150,6 +150,7 @@ function timesLogarithm(context: Context, y: Extended, x: Extended, log: Real, l
   if (infinite || nothing) return infinite ? infinity(negative) : zero(negative);
   const result = round(context, y.signed * log.integer, y.scale + log.scale, EXTENDED);
   context.inexact(context.roundedUp);
+  if (result.kind === 'denormal') context.raised |= UNDERFLOW;
   return result;
 }
 
