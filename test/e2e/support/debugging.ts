@@ -1,19 +1,5 @@
 import { eventually } from './suite';
-import { textsOf, type Workbench } from './workbench';
-
-/** The number of the first line of `source` that holds `text`. */
-export function lineOf(source: string, text: string): number {
-  const index = source.split('\n').findIndex((line) => line.includes(text));
-  if (index < 0) throw new Error(`No line holds ${text}`);
-  return index + 1;
-}
-
-export async function clickGutter(workbench: Workbench, line: number) {
-  await workbench.goToLine(line);
-  const number = workbench.editor.locator('.line-numbers').getByText(`${line}`, { exact: true });
-  const [editor, row] = [(await workbench.editor.boundingBox())!, (await number.boundingBox())!];
-  await workbench.page.mouse.click(editor.x + 9, row.y + row.height / 2);
-}
+import type { Workbench } from './workbench';
 
 /** The file and the code of the line that the editor marks as the next to run, such as `a.asm: int 80h`. */
 export function stoppedLine({ page }: Workbench): Promise<string | undefined> {
@@ -48,18 +34,6 @@ export async function finalOutput(workbench: Workbench): Promise<string> {
   await eventually(() => workbench.terminal()).toContain('The program exited with code');
   await eventually(() => isDebugging(workbench)).toBe(false);
   return workbench.terminal();
-}
-
-/** Evaluates in the Debug Console. */
-export async function evaluate(workbench: Workbench, expression: string): Promise<string | undefined> {
-  const results = workbench.page.locator('.repl .evaluation-result');
-  await workbench.command('Debug: Clear Console');
-  await workbench.command('Debug Console: Focus on Debug Console View');
-  await workbench.page.keyboard.insertText(expression);
-  await workbench.page.keyboard.press('Escape');
-  await workbench.page.keyboard.press('Enter');
-  await results.first().waitFor();
-  return (await textsOf(results))[0];
 }
 
 /** Leaves nothing of a test for the next: no session, breakpoint, editor, terminal or message. */

@@ -165,6 +165,13 @@ export class Workbench {
     await this.page.locator('.quick-input-list .monaco-list-row', { hasText: `line ${line}` }).click();
   }
 
+  async clickGutter(line: number): Promise<void> {
+    await this.goToLine(line);
+    const number = this.editor.locator('.line-numbers').getByText(`${line}`, { exact: true });
+    const [editor, row] = [(await this.editor.boundingBox())!, (await number.boundingBox())!];
+    await this.page.mouse.click(editor.x + 9, row.y + row.height / 2);
+  }
+
   /** Removes every breakpoint, terminal, editor and message. No editor may hold unsaved text. */
   async tidy(): Promise<void> {
     await this.page.locator('.statusbar').focus();
