@@ -16,7 +16,9 @@ const STACK_TOP = 0x6f08;
 const MEMORY_MAP = 0x9000;
 const INFORMATION = 0x9500;
 const LOADER_GDT = 0x9600;
+const LOW_ROOM = 0x9700;
 const LOADER_END = 0xa000;
+const [SECTIONS, SECTIONS_END] = [0x10000, 0x90000];
 const LOW_MEMORY_END = 0x9fc00;
 const HIGH_MEMORY = 0x100000;
 
@@ -33,7 +35,7 @@ const Field = {
 const MODULE_SIZE = 16;
 const [AVAILABLE, RESERVED] = [1, 2];
 const EGA_TEXT = 2;
-const [SHT_NOBITS, SHF_ALLOC] = [8, 2];
+const [SHT_SYMTAB, SHT_STRTAB, SHF_ALLOC] = [2, 3, 2];
 
 export interface BootModule {
   bytes: Uint8Array;
@@ -105,8 +107,11 @@ function writeBiosData(memory: Memory): void {
 }
 
 class Loader {
+  /** The lowest address of the kernel. */
+  private start = Infinity;
   /** The end of all that has been placed in high memory. */
   private end = HIGH_MEMORY;
+  private lowEnd = LOW_ROOM;
 
   constructor(
     private readonly memory: Memory,
@@ -125,6 +130,7 @@ class Loader {
       refuse(name, `${range}, over the boot information at ${hex(MEMORY_MAP)}; link it at 1 MiB or above`);
     }
     memory.write(address, bytes);
+    this.start = Math.min(this.start, address);
     this.end = Math.max(this.end, address + size);
   }
 
@@ -147,10 +153,10 @@ class Loader {
     this.inform('memoryMap', 4 * map.length, MEMORY_MAP);
   }
 
-  /** After the kernel come the list of modules, the strings, and each module on a page of its own. */
+  /** Each module begins a page of its own, after the kernel. */
   passModules(modules: readonly BootModule[], commandLine: string): void {
-    const appendText = (text: string): number => this.append(new TextEncoder().encode(`${text}\0`), 1);
-    const list = this.append(new Uint8Array(MODULE_SIZE * modules.length), PAGE_SIZE);
+    const appendText = (text: string): number => this.appendLow(new TextEncoder().encode(`${text}\0`));
+    const list = this.appendLow(new Uint8Array(MODULE_SIZE * modules.length));
     const strings = modules.map((module) => appendText(module.commandLine));
     this.inform('commandLine', appendText(commandLine));
     this.inform('loaderName', appendText(LOADER_NAME));
@@ -161,21 +167,35 @@ class Loader {
     });
   }
 
-  /** Loads the sections that no segment holds, such as the symbols. They are left out if they do not fit. */
+  /**
+   * Loads the symbols, for kernels that print backtraces; they are left out if they do not fit. They go below
+   * 1 MiB, since kernels that were tried only on QEMU count on zeros past their own end.
+   */
   passSections({ bytes, entrySize, namesIndex }: SectionTable, file: Uint8Array): void {
     const table = Uint8Array.from(bytes);
     const view = new DataView(table.buffer);
-    const fits = (length: number): boolean =>
-      this.end + PAGE_SIZE + length + table.length <= this.memory.size;
-    let alignment = PAGE_SIZE;
+    const pieces = new Map<number, Uint8Array>([[SECTIONS, table]]);
+    let end = SECTIONS + table.length;
     for (let at = 0; at < table.length; at += entrySize) {
       const [type, flags, offset, size] = [4, 8, 16, 20].map((field) => view.getUint32(at + field, true));
-      if (!fits(flags & SHF_ALLOC ? 0 : size)) return;
-      if (flags & SHF_ALLOC || type === SHT_NOBITS || size === 0) continue;
-      view.setUint32(at + 12, this.append(file.subarray(offset, offset + size), alignment), true);
-      alignment = 4;
+      if (flags & SHF_ALLOC || (type !== SHT_SYMTAB && type !== SHT_STRTAB)) continue;
+      const address = Math.ceil(end / 4) * 4;
+      view.setUint32(at + 12, address, true);
+      pieces.set(address, file.subarray(offset, offset + size));
+      end = address + size;
     }
-    this.inform('sections', table.length / entrySize, entrySize, this.append(table, alignment), namesIndex);
+    if (end > Math.min(SECTIONS_END, this.start)) return;
+    for (const [address, piece] of pieces) this.memory.write(address, piece);
+    this.inform('sections', table.length / entrySize, entrySize, SECTIONS, namesIndex);
+  }
+
+  /** GRUB keeps its lists and strings below 1 MiB, and some kernels map no more than that and themselves. */
+  private appendLow(bytes: Uint8Array): number {
+    const address = this.lowEnd;
+    if (address + bytes.length > LOADER_END) return this.append(bytes, 4);
+    this.lowEnd += bytes.length;
+    this.memory.write(address, bytes);
+    return address;
   }
 
   private append(bytes: Uint8Array, alignment: number): number {
