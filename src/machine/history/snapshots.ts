@@ -84,9 +84,9 @@ export class Snapshots {
     return best > 0;
   }
 
-  /** Never during a replay, which may be on its way there. */
+  /** Never during a replay, which may be on its way there; and two stay, so that a step back is always possible. */
   private forgetOldest(): boolean {
-    if (this.list.length < 2 || this.machine.outside.replaying) return false;
+    if (this.list.length <= 2 || this.machine.outside.replaying) return false;
     this.remove(0, 1);
     this.machine.outside.forgetBefore(this.list[0].position);
     return true;
