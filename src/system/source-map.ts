@@ -1,5 +1,5 @@
 import { canonicalPath, join, pathKey } from '../host/paths';
-import type { Executable } from '../objects/model';
+import type { Executable, MacroExpansion, SourceOrigin } from '../objects/model';
 
 export type SourceFileMap = Readonly<Record<string, string>>;
 
@@ -17,10 +17,13 @@ export function mapSourcePath(file: string, map: SourceFileMap): string {
 export function mapSourcePaths(executable: Executable, map: SourceFileMap): Executable {
   if (Object.keys(map).length === 0) return executable;
   const paths = new Map<string, string>();
-  for (const span of executable.lines) {
-    const { file } = span.origin;
+  const expansions = new Map<MacroExpansion, MacroExpansion>();
+  const moved = ({ file, line, expansion }: SourceOrigin): SourceOrigin => {
     if (!paths.has(file)) paths.set(file, mapSourcePath(file, map));
-    span.origin = { ...span.origin, file: paths.get(file)! };
-  }
+    if (expansion && !expansions.has(expansion))
+      expansions.set(expansion, { ...expansion, calledFrom: moved(expansion.calledFrom) });
+    return { file: paths.get(file)!, line, expansion: expansion && expansions.get(expansion) };
+  };
+  for (const span of executable.lines) span.origin = moved(span.origin);
   return executable;
 }

@@ -1,9 +1,10 @@
 /** Frames of compiled code, as its call frame information and line table describe them. */
 import { EBP, EBX, EDI, ESI } from '../../machine/cpu/registers';
 import { integerOf } from '../../objects/bytes';
+import type { Block } from '../../objects/dwarf/blocks';
 import { frameRulesAt, type FrameRules, type RegisterRule } from '../../objects/dwarf/call-frames';
 import { DebugInfo } from '../../objects/dwarf/debug-info';
-import { DwarfError } from '../../objects/dwarf/error';
+import { unlessDamaged } from '../../objects/dwarf/error';
 import { compute, type Context } from '../../objects/dwarf/expression';
 import { handlerBodyOf } from '../../objects/dwarf/lines';
 import type { Image } from '../../system/image';
@@ -37,7 +38,7 @@ export function contextOf(thread: Thread, { registers, pc }: MachineFrame): Cont
 /** The way to a frame's caller. Undefined where there is no call frame information, or it is damaged. */
 export function compiledLink(thread: Thread, frame: MachineFrame): CompiledLink | undefined {
   const image = thread.imageAt(frame.site);
-  try {
+  return unlessDamaged(() => {
     const rules = image && frameRulesAt(image.executable, frame.site);
     const context = contextOf(thread, frame);
     const frameAddress = rules && frameAddressOf(rules, context);
@@ -59,10 +60,7 @@ export function compiledLink(thread: Thread, frame: MachineFrame): CompiledLink 
     for (const register of KEPT_FOR_CALLER)
       registers[register] = follow(rules.registers.get(register) ?? { kind: 'register', register });
     return { base: home.address, entry: rules.start, registers };
-  } catch (error) {
-    if (error instanceof DwarfError) return undefined;
-    throw error;
-  }
+  });
 }
 
 function frameAddressOf({ frameAddress }: FrameRules, context: Context): number | undefined {
@@ -71,12 +69,28 @@ function frameAddressOf({ frameAddress }: FrameRules, context: Context): number 
   return base === undefined ? undefined : (base + frameAddress.offset) >>> 0;
 }
 
+/** The name in the source of the function at an address. Its symbol may be such as `f.constprop.0`. */
+export function cFunctionName(image: Image, address: number): string | undefined {
+  return unlessDamaged(() => DebugInfo.of(image.executable).blocksAt(address).at(0)?.entry.name);
+}
+
+/** Where each copy of a function begins, after its prologue: those that were specialized or inlined too. */
+export function cFunctionStarts(image: Image, name: string): number[] {
+  const starts = (block: Block): number[] => [
+    ...(block.kind !== 'braces' && block.entry.name === name
+      ? [afterPrologue(image, block.ranges[0].start)]
+      : []),
+    ...block.blocks.flatMap(starts),
+  ];
+  return unlessDamaged(() => DebugInfo.of(image.executable).functions.flatMap(starts)) ?? [];
+}
+
 /** Where a breakpoint on a function belongs, so that its parameters can be seen. Outside C, `entry` itself. */
 export function afterPrologue(image: Image, entry: number): number {
   const info = DebugInfo.of(image.executable);
   const block = info.blocksAt(entry).at(0);
   if (block?.ranges[0].start !== entry) return entry;
-  const [{ start, end }] = (handlerBodyOf(info, block) ?? block).ranges;
+  const [{ start, end }] = (unlessDamaged(() => handlerBodyOf(info, block)) ?? block).ranges;
   for (let address = start; address < end;) {
     const span = image.lineAt(address);
     if (span?.role !== 'passing') return address;

@@ -11,7 +11,7 @@ import { Names } from './names';
 import { parseC } from './parse';
 import { declaredVariable, readingDwarf, variableOf } from './variables';
 
-export { afterPrologue, compiledLink } from './frames';
+export { afterPrologue, cFunctionName, cFunctionStarts, compiledLink } from './frames';
 
 function namesAt({ thread, frame, origin }: Viewpoint): Names {
   return new Names(thread.imagesFrom(frame.site), frame.site, origin && originChain(origin).length - 1);

@@ -2,7 +2,7 @@
 import { lastAtOrBelow } from '../bytes';
 import type { Executable } from '../model';
 import { Cursor } from './cursor';
-import { DwarfError } from './error';
+import { unlessDamaged } from './error';
 import { contains, type Range } from './lists';
 
 /** Where a register of the caller is. One with no rule is unchanged. */
@@ -83,12 +83,10 @@ function readDescriptions({ sections }: Executable): Description[] {
   const descriptions: Description[] = [];
   for (const { name, bytes, address } of sections) {
     if (!bytes || (name !== '.eh_frame' && name !== '.debug_frame')) continue;
-    try {
+    // Those after any damage are lost, and their frames are found from the code, as in assembly.
+    unlessDamaged(() => {
       for (const description of descriptionsIn(name, bytes, address)) descriptions.push(description);
-    } catch (error) {
-      // Those after the damage are lost, and their frames are found from the code, as in assembly.
-      if (!(error instanceof DwarfError)) throw error;
-    }
+    });
   }
   return descriptions.sort((a, b) => a.start - b.start);
 }

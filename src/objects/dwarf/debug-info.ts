@@ -1,4 +1,4 @@
-import { dirname } from '../../host/paths';
+import { canonicalPath, dirname, isAbsolute, join } from '../../host/paths';
 import { lastAtOrBelow } from '../bytes';
 import type { Executable } from '../model';
 import { blocksAround, readBlocks, type Block } from './blocks';
@@ -11,6 +11,16 @@ import { contains, type Range } from './lists';
 
 /** Kept by the list of sections, which copies of an executable share. */
 const known = new WeakMap<Executable['sections'], DebugInfo>();
+
+/** NASM records the folder of its source in place of the one it ran in, so the source's name is undone. */
+function workingFolderOf(unit: Unit): string | undefined {
+  const { attributes, name = '' } = unit.root;
+  const folder = unit.text(attributes.get(AT.comp_dir));
+  if (folder === undefined || !unit.text(attributes.get(AT.producer))?.startsWith('NASM')) return folder;
+  const source = canonicalPath(name);
+  const steps = isAbsolute(source) ? [] : source.split('/').slice(0, -1);
+  return join(folder, ...steps.reverse().map((step) => (step === '..' ? 'unknown' : '..')));
+}
 
 /** The units and functions of an executable. A unit that cannot be read is left out, and the rest are kept. */
 export class DebugInfo {
@@ -69,7 +79,7 @@ export class DebugInfo {
 
   private add(unit: Unit): void {
     const { root } = unit;
-    const folder = unit.text(root.attributes.get(AT.comp_dir));
+    const folder = workingFolderOf(unit);
     if (folder !== undefined)
       this.folders.set(root.number(AT.stmt_list), resolvePath(dirname(this.executable.path), folder));
     if (root.attributes.has(AT.dwo_name) || root.attributes.has(AT.GNU_dwo_name))

@@ -10,8 +10,8 @@ import { contains } from './lists';
 
 /**
  * Adds what `.debug_line` says to the executable's lines. Gives a warning if any DWARF is unreadable.
- * @param objectAt The object file that the table at an offset came from. NASM does not record where it ran,
- * so its relative names are taken to count from there.
+ * @param objectAt The object file that the table at an offset came from. If its unit names no folder, as in
+ * NASM before 2.16, relative names are taken to count from there.
  */
 export function addDwarfLines(
   executable: Executable,

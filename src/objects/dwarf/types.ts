@@ -93,6 +93,8 @@ export function describedBy(entry: Entry, depth = 0): Type {
 }
 
 function readType(entry: Entry, depth: number): Type {
+  const inTypeUnit = entry.reference(AT.signature);
+  if (inTypeUnit) return describedBy(inTypeUnit, depth + 1);
   const size = entry.number(AT.byte_size);
   if (size !== undefined && !(size >= 0 && size < 2 ** 32))
     throw new DwarfError('a type has no possible size');
