@@ -69,6 +69,18 @@ const USES: Readonly<Record<SelectorUse, Use>> = {
     privilege: "The DPL and the RPL must both be the handler's ring.",
     fix: "Set SS0 in the TSS to the kernel's data selector, and ESP0 to the top of a kernel stack.",
   },
+  taskTarget: {
+    subject: "The task gate's selector",
+    needs: 'a TSS that is not busy',
+    privilege: 'The DPL must be at least the CPL and the RPL.',
+    fix: 'For an ordinary handler, make the gate an interrupt gate (type 8Eh) or a trap gate (8Fh).',
+  },
+  taskLink: {
+    subject: 'NT is set, so `iret` returns to another task; the link in the TSS',
+    needs: 'a busy TSS',
+    privilege: 'The DPL must be at least the CPL and the RPL.',
+    fix: 'Clear NT (bit 14 of EFLAGS) before the `iret`.',
+  },
   returnCode: {
     subject: 'The CS that the return popped',
     needs: 'a code segment',

@@ -44,6 +44,9 @@ export type SelectorUse =
   | 'gateTarget'
   /** The inner ring's SS, taken from the TSS. */
   | 'tssStack'
+  /** The TSS that a task gate names, and the one that `iret` goes back to when NT is set. */
+  | 'taskTarget'
+  | 'taskLink'
   /** The CS, and the SS, that `iret` or `retf` popped. */
   | 'returnCode'
   | 'returnStack';

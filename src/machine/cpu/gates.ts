@@ -1,17 +1,20 @@
 /** What interrupt gates and call gates have in common: the target's checks, and the switch of stack. */
 import type { TransferKind } from '../hooks';
 import type { Cpu } from './cpu';
-import { isCode, isConformingCode, isWideSystemType, limitOf } from './descriptor';
+import { SystemType, isCode, isConformingCode, isWideSystemType, limitOf } from './descriptor';
 import { Fault, Unsupported, Vector, protectionFault } from './fault';
 import { SUPERVISOR, USER } from './mmu';
 import { CS, EIP, ESP, REGISTER_WORDS, SS } from './registers';
 import { Segment } from './segment';
-import { during, readSystem, select, selectStack, type Selected } from './selectors';
+import { during, readSystem, select, selectStack, selectSystem, type Selected } from './selectors';
 
 /** Holds a stack segment while its frame is checked, before SS may change. */
 const candidate = new Segment(new Int32Array(REGISTER_WORDS), SS);
 
-export function taskSwitch(): Unsupported {
+/** A switch that a real CPU would refuse is a fault. Only one that it would make is unsupported. */
+export function taskSwitch(cpu: Cpu, selector: number, use: 'taskTarget' | 'taskLink'): Unsupported {
+  const { tss, tss16, busyTss, busyTss16 } = SystemType;
+  selectSystem(cpu, selector, use, use === 'taskLink' ? [busyTss, busyTss16] : [tss, tss16]);
   return new Unsupported('mode', 'hardware task switch');
 }
 

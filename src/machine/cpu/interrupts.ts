@@ -68,7 +68,7 @@ function enterGate(cpu: Cpu, vector: number, cause: Cause, errorCode?: number): 
     const descriptor = parseDescriptor(low, high);
     throw new Fault(Vector.segmentNotPresent, culprit, { check: 'gateNotPresent', vector, descriptor });
   }
-  if (type === SystemType.taskGate) throw taskSwitch();
+  if (type === SystemType.taskGate) throw taskSwitch(cpu, low >>> 16, 'taskTarget');
 
   // Section 17.3.1.1: an instruction that will be run again must not meet its breakpoint again.
   const isFault = cause === 'exception' && vector !== Vector.debug && vector !== Vector.doubleFault;

@@ -8,6 +8,7 @@ import {
   isWritable,
   parseDescriptor,
   privilegeOf,
+  typeOf,
 } from './descriptor';
 import { Fault, Vector, type FaultReason, type SelectorUse } from './fault';
 import { SUPERVISOR } from './mmu';
@@ -99,7 +100,7 @@ export class Selected {
 }
 
 function vectorFor(use: SelectorUse): number {
-  return use === 'tssStack' ? Vector.invalidTss : Vector.generalProtection;
+  return use === 'tssStack' || use === 'taskLink' ? Vector.invalidTss : Vector.generalProtection;
 }
 
 /** Undefined for a null selector, and for one past the end of its table. */
@@ -122,6 +123,23 @@ export function select(cpu: Cpu, selector: number, use: SelectorUse): Selected {
     table,
     limit,
   });
+}
+
+/** An LDT or a TSS, whose descriptors may lie only in the GDT. */
+export function selectSystem(
+  cpu: Cpu,
+  selector: number,
+  use: SelectorUse,
+  types: readonly number[],
+): Selected {
+  if (selector & IN_LDT) {
+    const reason = { check: 'selectorOutsideTable', use, selector, table: 'ldt', limit: 0 } as const;
+    throw new Fault(vectorFor(use), selector & 0xfffc, reason);
+  }
+  const selected = select(cpu, selector, use);
+  if (!types.includes(typeOf(selected.high))) throw selected.wrongType();
+  selected.requirePresent();
+  return selected;
 }
 
 /** A stack for code that runs in `ring`. */

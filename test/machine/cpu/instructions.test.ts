@@ -178,7 +178,7 @@ test.each([
   ['paddb mm0, mm1', 'instruction', 'paddb (MMX)'],
   ['mov eax, 10h | mov cr0, eax', 'mode', 'real mode'],
   ['push 20002h | push 0 | push 0 | iretd', 'mode', 'virtual-8086 mode'],
-  ['push 4002h | popfd | iretd', 'mode', 'hardware task switch'],
+  ['mov word [TSS], TSS_SELECTOR | push 4002h | popfd | iretd', 'mode', 'hardware task switch'],
 ])('%s stops as unsupported, by name', (source, what, name) => {
   expect(execute(source).stop).toEqual({ kind: 'unsupported', what, name });
 });

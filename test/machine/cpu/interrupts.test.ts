@@ -81,6 +81,13 @@ describe('the checks of INT n', () => {
     ['a call gate', withGate(0, { type: SystemType.callGate }), GP, inIdt, 'gateType'],
     ['a gate of DPL 0', withGate(3, {}), GP, inIdt, 'gatePrivilege'],
     ['an absent gate', withGate(0, { present: false }), NP, inIdt, 'gateNotPresent'],
+    [
+      'a task gate to a busy TSS',
+      withGate(0, { type: SystemType.taskGate, selector: Selector.tss }),
+      GP,
+      Selector.tss,
+      'descriptorType',
+    ],
     ['a null selector', withGate(0, { selector: 0 }), GP, 0, 'nullSelector'],
     ['a selector of data', withGate(0, { selector: Selector.kernelData }), GP, 0x10, 'descriptorType'],
     [
@@ -127,6 +134,11 @@ describe('IRET', () => {
       eflags: 0x3202,
       ds: 0,
     });
+  });
+
+  test.each([0, 0xc, 0x100, Selector.kernelData])('with NT set, a link of %i is an invalid TSS', (link) => {
+    const setting: Setting = { ring: 3, prepare: ({ memory }) => memory.write16(Address.tss, link) };
+    expect(faultOf('push 4002h | popfd | iretd', setting)).toMatchObject({ vector: TS, errorCode: link });
   });
 
   test('in ring 3 it changes neither IF nor IOPL, and pops three words', () => {

@@ -7,7 +7,7 @@ import { beginTransfer, checkEntry, enterThroughGate, ringOf, selectGateTarget, 
 import type { Handler, Instruction } from '../instruction';
 import { enterInterrupt } from '../interrupts';
 import { CONTROL_FLAGS, CS, ECX, EDX, EIP, ESP, IF, NT, RF, SS, VM } from '../registers';
-import { dropInnerSegments, isNull, select, selectStack, type Selected } from '../selectors';
+import { dropInnerSegments, isNull, readSystem, select, selectStack, type Selected } from '../selectors';
 import { moveStackPointer, pushAll, readStack, setStackPointer } from '../stack';
 import { noteIndirectJump } from './branches';
 import { readPart, type Handlers } from './operands';
@@ -44,7 +44,8 @@ function branchThroughGate(cpu: Cpu, gate: Selected, link: number[]): void {
   if (!isCallGate && !TASK_TYPES.includes(type)) throw gate.wrongType();
   if (gate.dpl < Math.max(cpu.cpl, gate.rpl)) throw gate.wrongPrivilege(cpu.cpl);
   gate.requirePresent();
-  if (!isCallGate) throw taskSwitch();
+  if (!isCallGate)
+    throw taskSwitch(cpu, type === SystemType.taskGate ? gate.low >>> 16 : gate.selector, 'taskTarget');
 
   const code = selectGateTarget(cpu, gate.low >>> 16);
   const inward = ringOf(cpu, code) < cpu.cpl;
@@ -89,7 +90,8 @@ function returnFar(cpu: Cpu, size: number, between: number, released: number): v
 }
 
 function interruptReturn(cpu: Cpu, { operandSize: size }: Instruction): void {
-  if (cpu.registers[CONTROL_FLAGS] & NT) throw taskSwitch();
+  if (cpu.registers[CONTROL_FLAGS] & NT)
+    throw taskSwitch(cpu, readSystem(cpu, cpu.tr.base, 2, 'tss'), 'taskLink');
   const image = readStack(cpu, 2 * size, size);
   if (image & VM && cpu.cpl === 0) throw new Unsupported('mode', 'virtual-8086 mode');
   const flags = poppedFlags(cpu, image, size, true);

@@ -1,11 +1,10 @@
 /** The instructions that load, store and test descriptor tables. */
 import type { Cpu } from '../cpu';
 import { CODE_OR_DATA, READ_WRITE, SystemType, isReadable, isWritable, limitOf, typeOf } from '../descriptor';
-import { protectionFault } from '../fault';
 import { setFlag } from '../flags';
 import type { Handler, Instruction, Operand } from '../instruction';
 import { ZF } from '../registers';
-import { IN_LDT, isNull, isVisible, lookUp, select, type Selected } from '../selectors';
+import { isNull, isVisible, lookUp, selectSystem, type Selected } from '../selectors';
 import { get, getTarget, readPart, set, type Handlers } from './operands';
 import { requireRing0 } from './system';
 
@@ -28,22 +27,6 @@ function storeTable(register: 'gdtr' | 'idtr'): Handler {
     const bytes = Uint8Array.of(limit, limit >> 8, base, base >> 8, base >> 16, base >> 24);
     cpu.writeBytes(instruction.segment, cpu.offsetOf(instruction), bytes);
   };
-}
-
-function selectSystem(cpu: Cpu, selector: number, use: 'ldtr' | 'tr', types: readonly number[]): Selected {
-  if (selector & IN_LDT) {
-    throw protectionFault(selector & 0xfffc, {
-      check: 'selectorOutsideTable',
-      use,
-      selector,
-      table: 'ldt',
-      limit: 0,
-    });
-  }
-  const selected = select(cpu, selector, use);
-  if (!types.includes(typeOf(selected.high))) throw selected.wrongType();
-  selected.requirePresent();
-  return selected;
 }
 
 /** Sets ZF, and gives the descriptor, if the selector may be used and passes the test. */
