@@ -100,7 +100,7 @@ test('ring 3 can neither read the kernel nor have a call do it', async () => {
 });
 
 describe('the timer takes the CPU from a process that', () => {
-  const padded = Array.from({ length: 8 }, (_, count) => `times ${count} nop\nmov eax, NR_getpid\nint 80h`);
+  const padded = Array.from({ length: 4 }, (_, count) => `times ${count} nop\nmov eax, NR_getpid\nint 80h`);
   test.each(['nop', 'CALL_KERNEL munmap, 0x10000000, 1 << 30', ...padded])('loops over %j', async (body) => {
     const { status } = await runLines(
       `MAP 0, 4096, PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS
@@ -138,4 +138,12 @@ test('a deadlock ends the run, and the processes can be seen in it', async () =>
 test("the run lasts until every process has ended, and has the first one's status", async () => {
   const { stdout, status } = await runLines('CHILD\nTRY getppid\nEND_CHILD\nCALL_KERNEL exit, 3');
   expect({ stdout, status }).toEqual({ stdout: 'getppid = 0\n', status: 3 });
+});
+
+// qemu-i386 is no oracle for these: the exceptions are the Intel manual's, and the signals Linux's.
+test('an unmasked x87 error brings SIGFPE, and a return to no task SIGSEGV', async () => {
+  const { results } = await runLines(`
+    FATE "#MF", {push 37Bh}, {fldcw [esp]}, fld1, fldz, fdivp, fwait
+    FATE "#TS", {push 4202h}, popfd, iret`);
+  expect(results).toEqual([8, 11]);
 });

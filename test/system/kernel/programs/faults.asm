@@ -29,5 +29,7 @@ _start:
     FATE    "out", {out 0F4h, al}
     FATE    "mov to CR3", {mov cr3, eax}
     FATE    "a kernel selector", {mov eax, 10h}, {mov ds, eax}
+    FATE    "a call with NT set", {push 4202h}, popfd, {CALL_KERNEL getpid}
+    FATE    "a call with null selectors", {xor eax, eax}, {mov ds, eax}, {mov es, eax}, {CALL_KERNEL getpid}
     FATE    "a call with no stack", {xor esp, esp}, {mov eax, NR_exit}, {mov ebx, 4}, {int 80h}
     mov     eax, [0]
