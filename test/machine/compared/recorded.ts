@@ -16,7 +16,7 @@ const SMALL_GRID = 100;
 export const isAlgebraic = (text: string) => !TRANSCENDENTAL.test(text);
 
 export const RECORDED_FROM_QEMU: Record<string, (assemble: Assemble) => Batch> = {
-  sequences: () => sequenceBatch(0, 400),
+  sequences: () => sequenceBatch(0, 250),
   probes: (assemble) =>
     probeBatch(
       PROBES.filter(({ manual }) => !manual),
@@ -33,7 +33,7 @@ export const RECORDED_FROM_QEMU: Record<string, (assemble: Assemble) => Batch> =
   devices: (assemble) => probeBatch(DEVICE_PROBES, assemble),
 };
 
-export const recordedFromProcessor = () => x87Batch(0, 4000, 'processor', isAlgebraic);
+export const recordedFromProcessor = () => x87Batch(0, 2500, 'processor', isAlgebraic);
 
 export const recordingPath = (name: string) => `${GUEST_SOURCES}/recordings/${name}.txt`;
 

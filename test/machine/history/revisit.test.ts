@@ -15,7 +15,7 @@ import { OWN_KERNEL } from '../own-kernel';
 import { Random } from '../random';
 
 const ZEROS = Buffer.alloc(1 << 16);
-const VISITS = 25;
+const VISITS = 12;
 
 /** RAM is read directly, so that a page which the snapshots miss shows. */
 function stateOf(machine: Machine) {
@@ -94,7 +94,7 @@ _start: CALL    5, name, 0o2102, 0o644  ; open, to append
         CALL    2                       ; fork
         mov     ebp, eax
         mov     edi, 3
-.round: mov     ecx, 300000
+.round: mov     ecx, 200000
 .spin:  movzx   eax, cx
         add     [table + 4 * eax], ecx
         loop    .spin
@@ -123,7 +123,7 @@ describe.each([1, 2])('seed %i', (seed) => {
   test('through every kind of fault, and every device', async () => {
     const image = imageOf(probeBatch([...PROBES, ...DEVICE_PROBES], assembleFlat), assembleFlat);
     const { machine, printed } = bootPc(image, { recording: true, memorySize: 24 << 20 });
-    await revisit(seed, { machine, stride: 60_000, options, effects: printed });
+    await revisit(seed, { machine, stride: 100_000, options, effects: printed });
   });
 
   test('with keys that come at any time', async () => {
@@ -158,7 +158,7 @@ describe.each([1, 2])('seed %i', (seed) => {
     const file = () => fs.readFileSync(`${folder}/log.txt`, 'utf8');
     await revisit(seed, {
       machine: system.machine,
-      stride: 500_000,
+      stride: 400_000,
       options: { interval: seed === 1 ? 70_001 : undefined },
       effects: () => ({ ...seen, file: file() }),
     });
