@@ -101,6 +101,11 @@ describe('includes', () => {
     ]);
   });
 
+  test('a file whose %include is skipped gets a note in place of errors', async () => {
+    const client = await Client.start({ files: { 'main.asm': '%ifdef BSD\n%include "bsd.inc"\n%endif' } });
+    expect(codes(await client.type('bsd.inc', 'some_macro 1\nother_macro 2'))).toEqual(['1 not-included']);
+  });
+
   test('where only the client can read files, it is asked for them', async () => {
     const client = await Client.start({ folder: '/virtual', initializationOptions: { clientFiles: true } });
     const files: Record<string, string> = { '/virtual/main.asm': `SIZE equ 1\n${including('a.asm')}` };

@@ -82,6 +82,14 @@ test('a mistake that stops F5 stays an error, with the warning on or off', async
   }
 });
 
+test('an EDX that is still zero from the start is only a hint, and in main a warning', async () => {
+  const source = whole('mov eax, 9 | div ebx');
+  expect(await client.type('main.asm', source)).toMatchObject([{ code: 'div-edx', severity: 4 }]);
+  expect(await client.type('main.asm', source.replaceAll('_start', 'main'))).toMatchObject([
+    { code: 'div-edx', severity: 2 },
+  ]);
+});
+
 test('the setting lists every warning', () => {
   const { properties } = manifest.contributes.configuration.properties['csd.warnings'];
   expect(Object.keys(properties)).toEqual(WARNING_CODES);
@@ -98,6 +106,10 @@ test.each([
   ['EDX is cleared far away', whole('xor edx, edx | jmp .on | .on: mov eax, 9 | div ebx')],
   ['a product is divided', whole('mov eax, 9 | mul ecx | div ebx')],
   ['a long division', whole('xor edx, edx | .next: lodsd | div ebx | stosd | loop .next')],
+  [
+    'a loop that sets EDX may be skipped',
+    whole('call f | jmp done | f: mov eax, 0 | jecxz .end | mul ebx | .end: div ebx | ret | done:'),
+  ],
   ['a byte division', whole('mov ax, 9 | div bl')],
   ['a function gets EDX:EAX', whole('call divide | jmp done | divide: div ebx | ret | done:')],
   ['a function sets EDX', whole('call wide | mov eax, 1 | div ebx | jmp done | wide: cdq | ret | done:')],
@@ -108,6 +120,7 @@ test.each([
   ['the C library ends it', program('extern exit | push 0 | call exit')],
   ['the call is not certain', program('pop ebx | pop eax | int 80h')],
   ['EAX is built in steps', program('xor eax, eax | inc eax | int 80h')],
+  ['a ret goes to a pushed address', program(`push done | jecxz done | ret | done: ${EXIT}`)],
   ['it never ends', program('jmp $')],
   ['main returns', 'global main\nmain: xor eax, eax\nret\n'],
   ['a library has a label named main', 'global other\nother:\nmain: ret\n'],

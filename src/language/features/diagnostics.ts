@@ -13,7 +13,7 @@ import { pathKey } from '../../host/paths';
 import type { Analysis, Subject } from '../model/analysis';
 import type { Session } from '../session';
 import { isInside } from '../workspace/survey';
-import { problemsOf, type Problem } from './problems';
+import { notChecked, problemsOf, type Problem } from './problems';
 
 /** A client that takes no edit in a code action runs this command, with the edit as its argument. */
 export const APPLY_FIX = 'csd.applyFix';
@@ -24,12 +24,13 @@ const LONGEST_DELAY = 500;
 
 const problemsByAnalysis = new WeakMap<Analysis, Problem[]>();
 
-async function problemsIn({ workspace }: Session, analysis: Analysis): Promise<Problem[]> {
+async function problemsIn({ workspace }: Session, { analysis, isSkipped }: Subject): Promise<Problem[]> {
   const { silenced } = await workspace.settingsFor(analysis.root);
   const problems = problemsByAnalysis.get(analysis) ?? problemsOf(analysis, silenced);
   problemsByAnalysis.set(analysis, problems);
+  const shown = isSkipped && !analysis.assembly.object ? [notChecked(analysis)] : problems;
   // The kernel's and the library's own sources are not the user's to mend.
-  return problems.filter(({ file }) => !isInside(workspace.surroundings.guestRoot, file));
+  return shown.filter(({ file }) => !isInside(workspace.surroundings.guestRoot, file));
 }
 
 function toDiagnostic({ documents, capabilities }: Session, problem: Problem): Diagnostic {
@@ -113,7 +114,7 @@ export class DiagnosticPublisher {
     const byUri = new Map<string, Diagnostic[]>();
     for (const path of documents.paths) {
       const subject = await workspace.subject(path);
-      const problems = await problemsIn(session, subject.analysis);
+      const problems = await problemsIn(session, subject);
       for (const file of new Set([subject.file, ...problems.map((problem) => problem.file)])) {
         const isOwn = pathKey(file) === pathKey(path);
         // An open file is judged in its own program, and a closed one in the first that includes it.
@@ -133,13 +134,14 @@ export class DiagnosticPublisher {
 
 export async function quickFixes(
   session: Session,
-  { analysis, file }: Subject,
+  subject: Subject,
   { range, context }: CodeActionParams,
 ): Promise<(CodeAction | Command)[]> {
   if (context.only && !context.only.some((kind) => kind === '' || kind === CodeActionKind.QuickFix))
     return [];
+  const { file } = subject;
   const isWithin = ({ line }: Position): boolean => range.start.line <= line && line <= range.end.line;
-  const actions = (await problemsIn(session, analysis))
+  const actions = (await problemsIn(session, subject))
     .filter((problem) => problem.file === file && isWithin(problem.range.start))
     .flatMap((problem) =>
       problem.fixes.map(({ title, edits }, at) => ({

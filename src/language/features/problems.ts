@@ -43,9 +43,20 @@ export function problemsOf(analysis: Analysis, silenced: ReadonlySet<string>): P
       : [];
     const error = explained.find(({ severity }) => severity === DiagnosticSeverity.Error);
     problems = problems.filter((each) => !explained.includes(each));
-    problems.push({ ...finding, severity: error?.severity ?? DiagnosticSeverity.Warning, related: [] });
+    const severity = finding.isHarmless ? DiagnosticSeverity.Hint : DiagnosticSeverity.Warning;
+    problems.push({ ...finding, severity: error?.severity ?? severity, related: [] });
   }
   return distinct([...problems, ...failedIncludes(analysis, problems)]);
+}
+
+/** Stands for the errors of a file that is read out of its context. */
+export function notChecked(analysis: Analysis): Problem {
+  return fromAssembler(analysis, {
+    severity: 'note',
+    code: 'not-included',
+    message:
+      'This file is not checked: a condition or an error keeps each program from reaching its %include.',
+  });
 }
 
 /** A macro or a `%rep` says the same thing many times. */

@@ -1,5 +1,6 @@
 import { WHOLE } from '../model/effects';
 import { isSystemCall, type Step } from '../model/flow';
+import { numberIn } from '../model/values';
 import { insertInstructions, siteOf, type Finding, type Lint } from './finding';
 
 /** What lies between a step and the division, on one path walked backwards. */
@@ -12,6 +13,7 @@ interface Path {
 }
 
 const LONGEST_SEARCH = 400;
+const ZERO_AT_START = 'is zero here only because nothing has used it yet';
 
 /** `div` and `idiv` divide EDX:EAX. Each path to one is searched for what last set EDX. */
 export const divisionWithoutEdx: Lint = (analysis) =>
@@ -26,12 +28,14 @@ export const divisionWithoutEdx: Lint = (analysis) =>
     const text = analysis.text(origin.file);
     const edits = [insertInstructions(text, origin.line - 1, 'before', [cure])];
     const site = siteOf(analysis, origin);
+    const isHarmless = stale === ZERO_AT_START;
     const isOwnLine = origin.expansion === undefined;
     return {
       code: 'div-edx',
       file: site.text.path,
       range: site.text.codeRange(site.line),
-      message: `${mnemonic} divides ${upper}:${lower}, and ${upper} ${stale}. The quotient may be wrong, or overflow.`,
+      message: `${mnemonic} divides ${upper}:${lower}, and ${upper} ${stale}.${isHarmless ? '' : ' The quotient may be wrong, or overflow.'}`,
+      isHarmless,
       fixes: isOwnLine && !usesEdx(division) ? [{ title: `Insert ${cure.join(' ')}`, edits }] : [],
     };
   });
@@ -52,17 +56,23 @@ function staleContent(division: Step): string | undefined {
     return undefined;
   const queue: Path[] = [{ step: division, loadsEax: false, isUncertain: false, passesGate: false }];
   const seen = new Set<Step>();
+  let unset: string | undefined;
+  let isSetSomewhere = false;
   for (const path of queue) {
-    const isEntry =
-      path.step.isCalled || path.step.labels.some((name) => name === '_start' || name === 'main');
+    const { isCalled, labels } = path.step;
     // A function that takes EAX as it comes may well take EDX so too.
-    if (isEntry && path.loadsEax && !path.isUncertain) return 'has not been set';
+    if (path.loadsEax && !path.isUncertain) {
+      if (isCalled || labels.includes('main')) unset = 'has not been set';
+      else if (labels.includes('_start'))
+        unset ??= mayBeNegative(division) ? 'has not been set' : ZERO_AT_START;
+    }
     for (const step of path.step.sources) {
       if (seen.has(step) || seen.size > LONGEST_SEARCH || !step.effects) continue;
       seen.add(step);
       if (step.effects.writes.has('edx')) {
         const stale = path.isUncertain ? undefined : judgeWriter(step, path, division);
         if (stale) return stale;
+        isSetSomewhere = true;
         continue;
       }
       queue.push({
@@ -74,7 +84,12 @@ function staleContent(division: Step): string | undefined {
       });
     }
   }
-  return undefined;
+  // A path round the instruction that sets EDX may be one that the program never takes.
+  return isSetSomewhere ? undefined : unset;
+}
+
+function mayBeNegative({ statement, known }: Step): boolean {
+  return statement.mnemonic === 'idiv' && ((numberIn(known.registers.eax) ?? -1) | 0) < 0;
 }
 
 /** Only a function of this program could be relied on to leave something in EDX. */

@@ -11,12 +11,15 @@ const DEEPEST_CALL = 200;
 export const missingExit: Lint = (analysis) => {
   const entry = ['_start', 'main'].find((name) => analysis.flow.at(name));
   const first = entry && analysis.flow.at(entry);
-  if (!first || analysis.assembly.binary) return [];
+  if (!first || analysis.isFlat) return [];
   const paths = new Paths();
-  return paths.from(first).flatMap((step) => {
-    const isReturn =
-      step.statement.mnemonic === 'ret' &&
-      !step.sources.some(({ statement }) => statement.mnemonic === 'push');
+  const reached = paths.from(first);
+  // A program that has an exit, and also a `ret` here, has put an address on the stack itself.
+  const mayEnd = reached.some(
+    (step) => !paths.goesOn(step) && step.effects?.transfer !== 'return' && !isDirectJump(step),
+  );
+  return reached.flatMap((step) => {
+    const isReturn = step.statement.mnemonic === 'ret' && !mayEnd;
     if (isReturn && entry === '_start') {
       return finding(
         analysis,
@@ -37,6 +40,10 @@ export const missingExit: Lint = (analysis) => {
       : [];
   });
 };
+
+function isDirectJump({ effects, target }: Step): boolean {
+  return effects?.transfer === 'jump' && target !== undefined;
+}
 
 class Paths {
   private readonly returning = new Map<Step, boolean>();

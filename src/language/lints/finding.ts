@@ -28,6 +28,8 @@ export interface Finding {
   file: string;
   range: Range;
   message: string;
+  /** The program works as it is, by luck: the fix is offered, but no problem is listed. */
+  isHarmless?: boolean;
   /** The likeliest first. */
   fixes: Fix[];
 }

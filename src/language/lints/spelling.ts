@@ -120,7 +120,7 @@ export const missingGlobal: Lint = (analysis) => {
   // A program that exports something else has chosen its own entry point, or is a library.
   const exports = analysis.index.definitions.some(({ isGlobal, kind }) => isGlobal && kind !== 'external');
   const isNeeded = name === '_start' ? !entries[0].isGlobal : !exports;
-  if (!origin || !isNeeded || analysis.assembly.binary) return [];
+  if (!origin || !isNeeded || analysis.isFlat) return [];
   const { text, line } = siteOf(analysis, origin);
   const label = text.line(line).words.find((word) => word.text === name);
   return [

@@ -16,6 +16,11 @@ export class Analysis extends Assembled {
     return (this.steps ??= new Flow(this.index.statements));
   }
 
+  /** Only a flat binary, such as a boot sector, has an origin. */
+  get isFlat(): boolean {
+    return this.index.statements.some(({ text }) => /^\s*\[?\s*org\b/i.test(text));
+  }
+
   /** Set if the source is for another assembler, or for 64-bit mode. */
   get dialectNote(): Diagnostic | undefined {
     return this.assembly.diagnostics.find(({ code }) => code === 'foreign-dialect');
@@ -26,4 +31,6 @@ export class Analysis extends Assembled {
 export interface Subject {
   analysis: Analysis;
   file: string;
+  /** Programs name it in an `%include`, but none gets that far: it is read by itself, out of its context. */
+  isSkipped?: boolean;
 }

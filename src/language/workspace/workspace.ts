@@ -18,7 +18,6 @@ export interface Surroundings {
 
 const HEADER = /\.(inc|mac)$/i;
 const ENTRY_POINT = /^[ \t]*(_start|_?main)\b/m;
-const ORIGIN = /^[ \t]*\[?[ \t]*org\b/im;
 const REMEMBERED_PROGRAMS = 32;
 const INCLUDERS_TRIED = 12;
 
@@ -70,13 +69,15 @@ export class Workspace {
   /** A file that is included is judged as a part of the nearest program that includes it. */
   async subject(path: string): Promise<Subject> {
     const isProgram = !isHeader(path) && ENTRY_POINT.test(await this.textOf(path));
+    let isSkipped = false;
     for (const root of isProgram ? [] : (await this.rootsAbove(path)).slice(0, INCLUDERS_TRIED)) {
       const analysis = await this.analyse(root);
       const file = analysis.fileNamed(path);
       if (file !== undefined) return { analysis, file };
+      isSkipped ||= !analysis.files.some((other) => basename(other) === basename(path));
     }
     const analysis = await this.analyse(path);
-    return { analysis, file: analysis.root };
+    return { analysis, file: analysis.root, isSkipped };
   }
 
   /** The files that seem to include this one, directly or not: first those that nothing includes. */
@@ -177,9 +178,7 @@ export class Workspace {
         textOf,
       );
     const analysis = run('elf32');
-    // Only a flat binary, such as a boot sector, has an origin.
-    const isFlat = !analysis.assembly.object && !analysis.dialectNote && ORIGIN.test(textOf(options.path));
-    return isFlat ? run('bin') : analysis;
+    return !analysis.assembly.object && !analysis.dialectNote && analysis.isFlat ? run('bin') : analysis;
   }
 
   private async namesIncludedBy(path: string): Promise<Set<string>> {
