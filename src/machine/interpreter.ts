@@ -15,6 +15,7 @@ export class DebugInstruction {
 /** The loop that fetches and executes, and hands hot code to the translator. */
 export class Interpreter {
   stopOnDebugInstructions = false;
+  passesOverInt3 = false;
   debugInstructionMetAt = -1;
   readonly translator?: Translator;
 
@@ -114,8 +115,14 @@ export class Interpreter {
       instruction = cpu.code.fetch(this.page!, linear);
       if (!flat) cpu.segments[CS].check(words[EIP], instruction.length, 'execute');
     }
-    if (this.stopOnDebugInstructions && isDebugInstruction(instruction))
+    if (this.stopOnDebugInstructions && isDebugInstruction(instruction)) {
       this.meetDebugInstruction(instruction);
+      if (this.passesOverInt3) {
+        words[EIP] += instruction.length;
+        words[BUDGET]--;
+        return instruction;
+      }
+    }
     words[EIP] += instruction.length;
     instruction.execute(cpu, instruction);
     words[BUDGET]--;

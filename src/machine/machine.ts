@@ -98,6 +98,16 @@ export class Machine {
     this.interpreter.stopOnDebugInstructions = stop;
   }
 
+  /** Whether an `int3` that stops the run then raises no trap, as when a debugger has taken its signal. */
+  set passesOverInt3(passes: boolean) {
+    this.interpreter.passesOverInt3 = passes;
+  }
+
+  /** After a `fault` stop: the instruction may have been given other values, so a fault stops the run again. */
+  forgetReportedFault(): void {
+    this.reported = undefined;
+  }
+
   /** Memory under another CR3, with no side effect. */
   addressSpace(cr3: number): AddressSpace {
     return new AddressSpace(this.cpu, cr3);
