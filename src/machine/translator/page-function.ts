@@ -19,9 +19,11 @@ import {
   load,
   ne,
   newLabel,
+  or,
   returns,
   set,
   shl,
+  shr,
   when,
   xor,
   type Code,
@@ -48,6 +50,7 @@ export function pageFunction(region: Region, placement: Placement): Code {
 
 class PageFunction {
   private readonly exit = newLabel();
+  private readonly givingUp = newLabel();
   private readonly structure: Structure;
   /** By block: the most steps that can run from its start before the budget is checked again. */
   private readonly reach = new Map<Block, number>();
@@ -68,7 +71,13 @@ class PageFunction {
   body(): Code {
     return [
       CACHED_WORDS.map(([index, local]) => set(local, word(index))),
-      block(this.exit, this.structure.arrange(this.region.blocks.map((from) => this.translate(from)))),
+      block(
+        this.exit,
+        block(this.givingUp, this.structure.arrange(this.region.blocks.map((from) => this.translate(from)))),
+        set(Local.exit, Exit.interpret),
+        set(Local.budget, add(BUDGET, shr(get(Local.eip), 12))),
+        set(Local.eip, or(and(get(Local.eip), PAGE_MASK), this.placement.base)),
+      ),
       CACHED_WORDS.map(([index, local]) => setWord(index, get(local))),
       setWord(EIP, get(Local.eip)),
       returns(get(Local.exit)),
@@ -80,11 +89,10 @@ class PageFunction {
     const { instructions } = from;
     const out = new Emitter(this.waysFrom(from), user, this.producers.get(from) ?? 'unknown');
     let address = (base + from.offset) | 0;
-    if (from.isEntry)
-      out.emit(when(less(BUDGET, this.reach.get(from)!), this.leave(Exit.interpret, address, 0)));
+    if (from.isEntry) out.emit(when(less(BUDGET, this.reach.get(from)!), this.giveUp(address, 0)));
     out.emit(set(Local.budget, add(BUDGET, -instructions.length)));
     instructions.forEach((instruction, index) => {
-      out.begin(instruction, address, this.leave(Exit.interpret, address, instructions.length - index));
+      out.begin(instruction, address, this.giveUp(address, instructions.length - index));
       guardTail(out, instruction);
       ruleFor(instruction)!.emit(out, instruction);
       address = out.next;
@@ -94,6 +102,11 @@ class PageFunction {
       if (this.structure.hasOneWayIn(to)) this.producers.set(to, out.producer);
     }
     return out.code;
+  }
+
+  /** There is one for each access to memory, so it is kept short: one word holds both numbers. */
+  private giveUp(address: number, unspent: number): Code {
+    return [set(Local.eip, (unspent << 12) | (address & PAGE_MASK)), branch(this.givingUp)];
   }
 
   private leave(exit: number, address: Value, unspent: number): Code {
