@@ -45,6 +45,17 @@ test.each([
   [`call f | ${EXIT} | f: push text | ret`, 'SIGSEGV', /\(text\), which is not a return address/],
   ['ret', 'SIGSEGV', /nowhere to return to.*argc \(1\)/],
   ['call [pointer]', 'SIGSEGV', /`call dword \[pointer\]` at .* address 0, a null pointer/],
+  [
+    `jmp x | ${EXIT} | section .bss | x: resb 9`,
+    'SIGSEGV',
+    /executing data at .* in section .bss. There: `add \[eax\], al` writes/,
+  ],
+  ['jmp last | nop | last:', 'SIGSEGV', /ran off the end of the code/],
+  [
+    'mov dword [text], 0F3F7h | mov eax, text | call eax',
+    'SIGFPE',
+    /not code. There: `div ebx` divides by zero/,
+  ],
   ['nop', 'SIGSEGV', /ran off the end of the code.*exit call/s],
   ['mov eax, text', 'SIGSEGV', /ran off the end of the code/],
   ['nop | message: db "oh no", 10', 'SIGSEGV', /executing data at .*message/],

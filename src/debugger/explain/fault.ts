@@ -155,11 +155,15 @@ function causeOf(scene: Scene, fault: Fault): Cause {
 export function explainFault(system: System, fault: Fault, earlier: readonly Fault[] = []): Explanation {
   const scene = new Scene(system);
   const isTheInstructions = earlier.length === 0 && fault.delivering < 0;
+  const stray = isTheInstructions ? strayExecution(scene) : undefined;
+  const direct = causeOf(scene, fault);
   const id = vectorName(fault.vector);
   return {
     id,
     title: `${exceptionName(fault.vector)} (${id})`,
     signal: scene.isCsdProgram ? EXCEPTIONS[fault.vector]?.[1] : undefined,
-    ...((isTheInstructions && strayExecution(scene)) || causeOf(scene, fault)),
+    ...(stray && scene.instruction
+      ? { ...stray, cause: `${stray.cause} There: ${direct.cause}` }
+      : (stray ?? direct)),
   };
 }

@@ -93,6 +93,20 @@ function ranIntoData(scene: Scene): Cause | undefined {
   };
 }
 
+function dataSectionAt({ system, pc }: Scene): string | undefined {
+  const section = system.symbols.imageAt(pc)?.sectionAt(pc);
+  return section?.writable ? section.name : undefined;
+}
+
+function jumpedIntoData(scene: Scene): Cause | undefined {
+  const section = dataSectionAt(scene);
+  if (section === undefined) return undefined;
+  return {
+    cause: `The CPU is executing data at ${scene.annotate(scene.pc)}, in section ${section}.`,
+    fix: 'Look for a jump or a call to a label of data.',
+  };
+}
+
 function ranOffTheEnd(scene: Scene): Cause | undefined {
   const ends = scene.images
     .flatMap((image) => image.executable.sections.filter((section) => section.allocated && section.size > 0))
@@ -103,6 +117,8 @@ function ranOffTheEnd(scene: Scene): Cause | undefined {
   const line = scene.system.symbols.lineAt(last);
   const flow = line && scene.instructionAt(line.start)?.flow;
   if (flow === 'jump' || flow === 'ret' || flow === 'iret') return undefined;
+  // The zeros after the code write through EAX, so with a call's result there they fault before any data.
+  if (flow === 'int' && dataSectionAt(scene)) return undefined;
   return {
     cause: `Execution ran off the end of the code, after ${scene.place(last)}. The CPU went on into whatever bytes follow, and faulted at ${hex(scene.pc, 8)}.`,
     fix: scene.isCsdProgram ? EXIT_FIX : 'End the code with a ret, a jump, or a loop round hlt.',
@@ -115,5 +131,5 @@ export function strayExecution(scene: Scene): Cause | undefined {
   const hasSymbols = scene.images.some((image) => image.executable.sections.length > 0);
   const isUnmapped = scene.system.machine.linear.physical(scene.pc) === undefined;
   if (scene.isCode(scene.pc) || !(hasSymbols || isUnmapped)) return undefined;
-  return wildJump(scene) ?? ranIntoData(scene) ?? ranOffTheEnd(scene);
+  return wildJump(scene) ?? ranIntoData(scene) ?? ranOffTheEnd(scene) ?? jumpedIntoData(scene);
 }
