@@ -5,6 +5,8 @@ export class RequestError extends Error {
     message: string,
     /** Whether the client should put the message in front of the user. */
     readonly showUser = false,
+    /** The protocol's own word for it, if it has one. */
+    readonly code?: 'notStopped',
   ) {
     super(message);
   }
@@ -19,7 +21,9 @@ export const badArgument = (name: string, expected: string): RequestError =>
 export const notLaunched = (): RequestError => new RequestError(1003, 'No program has been launched.');
 
 export const notStopped = (): RequestError =>
-  new RequestError(1004, 'The program is running. Pause it first.');
+  new RequestError(1004, 'The program is running. Pause it first.', false, 'notStopped');
+
+export const hasEnded = (): RequestError => new RequestError(1009, 'The program has ended.');
 
 export const staleReference = (what: string): RequestError =>
   new RequestError(1005, `There is no such ${what} at this stop.`);

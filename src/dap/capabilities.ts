@@ -1,0 +1,72 @@
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import type { FilterName } from '../debugger/breakpoints/model';
+
+const FILTERS: (DebugProtocol.ExceptionBreakpointsFilter & { filter: FilterName })[] = [
+  {
+    filter: 'syscall',
+    label: 'System calls',
+    description: "Stop on the gate's first instruction.",
+    supportsCondition: true,
+    conditionDescription: 'Names or numbers, such as: write, 1. After a ! those to pass.',
+  },
+  {
+    filter: 'syscallError',
+    label: 'Failing system calls',
+    description: 'Stop in the program when a call has returned an error.',
+    supportsCondition: true,
+    conditionDescription: 'Calls or errors, such as: open, ENOENT. After a ! those to pass.',
+  },
+  {
+    filter: 'ringTransition',
+    label: 'Ring transitions',
+    description: 'Stop after each change of ring.',
+    supportsCondition: true,
+    conditionDescription: 'Any of: syscall, irq, fault, return, timer. After a ! those to pass.',
+  },
+  {
+    filter: 'fault',
+    label: 'Faults',
+    description: 'Stop on a faulting instruction, before the kernel handles it.',
+    default: true,
+    supportsCondition: true,
+    conditionDescription: 'Names or vectors, such as: #GP, 14. After a ! those to pass.',
+  },
+  {
+    filter: 'gateCheck',
+    label: 'Gate checks',
+    description: 'Stop when a fault of the gate or of a handler is found.',
+  },
+];
+
+export const CAPABILITIES: DebugProtocol.Capabilities = {
+  exceptionBreakpointFilters: FILTERS,
+  completionTriggerCharacters: ['.', '['],
+  supportsANSIStyling: true,
+  supportsBreakpointLocationsRequest: true,
+  supportsCompletionsRequest: true,
+  supportsConditionalBreakpoints: true,
+  supportsConfigurationDoneRequest: true,
+  supportsDataBreakpointBytes: true,
+  supportsDataBreakpoints: true,
+  supportsDelayedStackTraceLoading: true,
+  supportsDisassembleRequest: true,
+  supportsEvaluateForHovers: true,
+  supportsExceptionFilterOptions: true,
+  supportsExceptionInfoRequest: true,
+  supportsFunctionBreakpoints: true,
+  supportsGotoTargetsRequest: true,
+  supportsHitConditionalBreakpoints: true,
+  supportsInstructionBreakpoints: true,
+  supportsLoadedSourcesRequest: true,
+  supportsLogPoints: true,
+  supportsModulesRequest: true,
+  supportsReadMemoryRequest: true,
+  supportsRestartFrame: true,
+  supportsRestartRequest: true,
+  supportsSetExpression: true,
+  supportsSetVariable: true,
+  supportsStepBack: true,
+  supportsSteppingGranularity: true,
+  supportsTerminateRequest: true,
+  supportsWriteMemoryRequest: true,
+};

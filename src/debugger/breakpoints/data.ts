@@ -1,0 +1,69 @@
+import { basename } from '../../host/paths';
+import type { Remove } from '../../machine/observers';
+import { integerOf } from '../../objects/bytes';
+import { hex, quoteBytes } from '../../system/format';
+import type { System } from '../../system/system';
+import type { StopCause } from '../run/cause';
+import { signed } from '../variables/format';
+import type { Place } from '../variables/model';
+import type { Hits, Trigger } from './hits';
+
+const LONGEST_SHOWN = 32;
+
+function contentText(bytes: Uint8Array): string {
+  if (![1, 2, 4].includes(bytes.length)) return quoteBytes(bytes);
+  const value = Number(integerOf(bytes));
+  const number = bytes.length === 4 ? signed(value, 4) : value;
+  return Math.abs(number) < 0x100000 ? `${number}` : hex(value, 8);
+}
+
+/** Watches bytes. Forwards it stops just after the access; in reverse just before, on the instruction that made it. */
+export class DataWatch {
+  private seen: Uint8Array = new Uint8Array();
+  private latest = { written: false, instruction: 0, before: this.seen };
+
+  constructor(
+    private readonly system: System,
+    private readonly name: string,
+    private readonly place: Place,
+  ) {}
+
+  /** Call it whenever the bytes may have changed unwatched. */
+  refresh(): void {
+    this.seen = this.system.machine.linear.read(this.place.address, Math.min(this.place.size, LONGEST_SHOWN));
+  }
+
+  start(hits: Hits, access: 'read' | 'write' | 'any', trigger: Trigger, applies: () => boolean): Remove {
+    const { machine } = this.system;
+    this.refresh();
+    return machine.addWatchpoint({
+      ...this.place,
+      access,
+      hit: (_address, _size, written, instruction) => {
+        if (hits.muted) return false;
+        this.latest = { written, instruction, before: this.seen };
+        if (written) this.refresh();
+        return applies() && hits.meet(trigger, true, machine.steps - 1);
+      },
+    });
+  }
+
+  /** Describes the latest access. */
+  cause(id: number, isReversing: boolean): StopCause {
+    const { symbols } = this.system;
+    const { written, instruction, before } = this.latest;
+    const origin = symbols.originAt(instruction);
+    const place = origin ? `${basename(origin.file)}:${origin.line}` : symbols.annotate(instruction);
+    const [old, now] = [contentText(before), contentText(this.seen)];
+    let change = written ? 'written' : 'read';
+    if (this.place.size <= LONGEST_SHOWN) {
+      change = old === now || before.length === 0 ? `= ${now}, ${change}` : `${old} → ${now}, ${change}`;
+    }
+    return {
+      reason: 'data breakpoint',
+      description: `${this.name} ${change} at ${place}`,
+      breakpointIds: [id],
+      depth: isReversing ? Infinity : undefined,
+    };
+  }
+}
