@@ -1,7 +1,7 @@
 import type { PortHandler, SavedPart, Timer } from './bus';
 import { CS } from './cpu/registers';
 import { X87 } from './cpu/x87/x87';
-import { type Board, bytewise, Irq } from './devices/board';
+import { type Board, Irq } from './devices/board';
 import { Idling } from './devices/idling';
 import { Keyboard, KEYBOARD_COMMAND_PORT, KEYBOARD_DATA_PORT } from './devices/keyboard';
 import { type MissingDevice, reportingOnce } from './devices/missing';
@@ -78,12 +78,13 @@ export function createPc(options: PcOptions): Pc {
   const keyboard = new Keyboard(board);
   const vga = new Vga(board, memory);
 
-  plugIn(machine, pic, [PIC_MASTER_PORT, 2], [PIC_SLAVE_PORT, 2]);
-  plugIn(machine, new Pit(board), [PIT_PORT, 4], [SYSTEM_CONTROL_PORT, 1]);
-  plugIn(machine, new Rtc(board, options.now(), memory.size), [RTC_PORT, 2]);
-  plugIn(machine, uart, [COM1_PORT, 8]);
-  plugIn(machine, keyboard, [KEYBOARD_DATA_PORT, 1], [KEYBOARD_COMMAND_PORT, 1]);
-  plugIn(machine, vga, [VGA_INDEX_PORT, 2], [VGA_STATUS_PORT, 1], [VGA_MISCELLANEOUS_PORT, 1]);
+  const plugIn = eightBitBus(machine);
+  plugIn(pic, [PIC_MASTER_PORT, 2], [PIC_SLAVE_PORT, 2]);
+  plugIn(new Pit(board), [PIT_PORT, 4], [SYSTEM_CONTROL_PORT, 1]);
+  plugIn(new Rtc(board, options.now(), memory.size), [RTC_PORT, 2]);
+  plugIn(uart, [COM1_PORT, 8]);
+  plugIn(keyboard, [KEYBOARD_DATA_PORT, 1], [KEYBOARD_COMMAND_PORT, 1]);
+  plugIn(vga, [VGA_INDEX_PORT, 2], [VGA_STATUS_PORT, 1], [VGA_MISCELLANEOUS_PORT, 1]);
   attachSwitches(machine);
   if (options.onMissingDevice) reportMissingDevices(machine, options.onMissingDevice);
   machine.interruptController = pic;
@@ -101,10 +102,32 @@ export function createPc(options: PcOptions): Pc {
   };
 }
 
-function plugIn(machine: Machine, chip: Chip, ...ranges: [first: number, count: number][]): void {
-  const handler = bytewise(chip.read.bind(chip), chip.write.bind(chip));
-  for (const [first, count] of ranges) machine.ports.attach(first, count, handler);
-  machine.addPart(chip);
+type PortRange = [first: number, count: number];
+
+/** Gives a function that plugs chips in. The bus splits a wider access into bytes, each for its own port's chip. */
+function eightBitBus(machine: Machine): (chip: Chip, ...ranges: PortRange[]) => void {
+  const chips = new Map<number, Chip>();
+  const handler: PortHandler = {
+    read(port, size) {
+      let value = 0;
+      for (let index = 0; index < size; index++) {
+        value |= ((chips.get(port + index)?.read(port + index) ?? -1) & 0xff) << (8 * index);
+      }
+      return value;
+    },
+    write(port, value, size) {
+      for (let index = 0; index < size; index++) {
+        chips.get(port + index)?.write(port + index, (value >> (8 * index)) & 0xff);
+      }
+    },
+  };
+  return (chip, ...ranges) => {
+    for (const [first, count] of ranges) {
+      machine.ports.attach(first, count, handler);
+      for (let port = first; port < first + count; port++) chips.set(port, chip);
+    }
+    machine.addPart(chip);
+  };
 }
 
 function attachX87(machine: Machine, pic: Pic): X87 {

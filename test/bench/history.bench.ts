@@ -44,7 +44,7 @@ async function debugged(body: string) {
   const source = `global _start\n_start:${body}\n    jmp _start\nsection .bss\ntable: resd 1 << 22\n`;
   const { system } = await launchSource(source, { debugging: true, historyMegabytes: BUDGET });
   let pauseAt = Infinity;
-  let settle = { resolve() {}, reject(_: unknown) {} };
+  let settle: { resolve(): void; reject(error: unknown): void };
   const session: Debugger = new Debugger(
     testHost,
     system,

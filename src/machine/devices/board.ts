@@ -1,4 +1,4 @@
-import type { PortHandler, SavedPart, Timer } from '../bus';
+import type { SavedPart, Timer } from '../bus';
 
 /** The 8254's input clock, in hertz. */
 export const PIT_FREQUENCY = 1_193_182;
@@ -36,23 +36,6 @@ export abstract class Device<State extends object> implements SavedPart<State> {
   restore(state: State): void {
     this.state = { ...state };
   }
-}
-
-/** The bus splits a wider access into bytes at consecutive ports. */
-export function bytewise(
-  read: (port: number) => number,
-  write: (port: number, value: number) => void,
-): Required<PortHandler> {
-  return {
-    read(port, size) {
-      let value = 0;
-      for (let index = 0; index < size; index++) value |= (read(port + index) & 0xff) << (8 * index);
-      return value;
-    },
-    write(port, value, size) {
-      for (let index = 0; index < size; index++) write(port + index, (value >> (8 * index)) & 0xff);
-    },
-  };
 }
 
 export function toBcd(value: number): number {
