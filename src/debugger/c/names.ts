@@ -42,9 +42,10 @@ function declaredIn(unit: Unit): Declared {
 }
 
 /** The variables that a programmer wrote, and that live here. */
-function variablesAmong(entries: Entry[], tag: number): Entry[] {
+function variablesAmong(entries: Entry[], ...tags: number[]): Entry[] {
   return entries.filter(
-    (entry) => entry.tag === tag && entry.name && !isOnlyDeclared(entry) && !entry.number(AT.artificial),
+    (entry) =>
+      tags.includes(entry.tag) && entry.name && !isOnlyDeclared(entry) && !entry.number(AT.artificial),
   );
 }
 
@@ -77,7 +78,9 @@ export class Names {
 
   /** Outermost first, without those that an inner one hides. */
   locals(): Entry[] {
-    const all = variablesAmong(this.blocks.flatMap(declarationsOf), TAG.variable);
+    const all = this.blocks.flatMap((block, index) =>
+      variablesAmong(declarationsOf(block), TAG.variable, ...(index > 0 ? [TAG.formal_parameter] : [])),
+    );
     return [...new Map(all.map((entry) => [entry.name, entry])).values()];
   }
 

@@ -20,7 +20,9 @@ const KINDS = new Map<number, Block['kind']>([
 /** The blocks with code that lie directly within an entry. Functions, however deep, go to `functions`. */
 export function readBlocks(parent: Entry, functions: Block[]): Block[] {
   return parent.children.flatMap((entry) => {
-    const kind = KINDS.get(entry.tag);
+    // Strict DWARF 2 cannot say where an inlined call was made, so that call gets no frame.
+    const isUnplaced = entry.tag === TAG.inlined_subroutine && !entry.attributes.has(AT.call_line);
+    const kind = isUnplaced ? 'braces' : KINDS.get(entry.tag);
     const blocks = readBlocks(entry, functions);
     const ranges = kind ? rangesOf(entry) : [];
     if (!kind || ranges.length === 0) return blocks;

@@ -5,6 +5,10 @@ import type { ObjectSymbol, SourceOrigin } from '../model';
 import { nearMiss } from '../near-miss';
 import type { Definition, Input } from './inputs';
 
+/** Its calling convention's suffix gives it away, or else it is one of those that every console program calls. */
+const WINDOWS_FUNCTION =
+  /@\d+$|^(__imp_|_?(ExitProcess|GetStdHandle|(Read|Write)Console[AW]|MessageBox[AW])$)/;
+
 export function originIn(input: Input, origin?: SourceOrigin): SourceOrigin {
   return origin ?? { file: input.object.path, line: 0 };
 }
@@ -63,7 +67,9 @@ export function undefinedSymbol(
       ? howToExport(local)
       : similar
         ? `Did you mean \`${similar}\`?`
-        : 'Add the file that defines it: to `sources` in launch.json, or on the command line.',
+        : WINDOWS_FUNCTION.test(symbol.name)
+          ? 'It belongs to Windows. On CSD, call C functions such as `printf`, or the system with `int 80h`.'
+          : 'It is not in the built-in library. Add the file that defines it: to `sources` in launch.json, or on the command line.',
   };
 }
 

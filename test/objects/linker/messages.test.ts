@@ -14,7 +14,7 @@ test.each([
   ],
   [
     [`extern print\n${START} call print`],
-    'error a.asm:3 `print` is used in a.asm, but no linked file defines it. Add the file that defines it: to `sources` in launch.json, or on the command line.',
+    'error a.asm:3 `print` is used in a.asm, but no linked file defines it. It is not in the built-in library. Add the file that defines it: to `sources` in launch.json, or on the command line.',
   ],
   [
     [`${START} ret`, `nop\n${START} ret`],
