@@ -34,6 +34,8 @@ export interface Transfer {
   kind: TransferKind;
   /** -1 where there is none. */
   vector: number;
+  /** `machine.steps`, with the transfer counted. */
+  step: number;
   fromRing: number;
   toRing: number;
   fromCs: number;

@@ -1,5 +1,5 @@
 import { findCall, isPointerType, TABLE_SLOTS } from '../calls/catalogue';
-import { CS, EAX, EBX, ECX, EDX, EIP, ESP, SS } from '../machine/cpu/registers';
+import { CS_SELECTOR, EAX, EBX, ECX, EDX, EIP, ESP, SS_SELECTOR } from '../machine/cpu/registers';
 import type { Transfer, TransferKind } from '../machine/hooks';
 import type { Machine } from '../machine/machine';
 import type { Call, DecodedCall } from './calls/model';
@@ -38,13 +38,23 @@ export interface LoggedTransition {
   call?: { number: number; name?: string; text: string; result?: number; resultText?: string };
 }
 
-/** The words of a row. The step and the instructions spent are doubles, in `spans`. */
-const [FACTS, PID, PROGRAM, FROM_SELECTORS, FROM_EIP, FROM_ESP, TO_SELECTORS, TO_EIP, TO_ESP] = [
-  0, 1, 2, 3, 4, 5, 6, 7, 8,
-];
-const [NUMBER, RESULT, ARGUMENTS] = [9, 10, 11];
-const ROW_WORDS = 14;
-/** Bits of `FACTS`, above the two rings. The vector + 1 and the kind of entry + 1 lie higher still. */
+/** The words of a row. The step and the instructions spent are doubles, in `spans`. An enum is inlined. */
+enum Row {
+  facts,
+  pid,
+  program,
+  fromSelectors,
+  fromEip,
+  fromEsp,
+  toSelectors,
+  toEip,
+  toEsp,
+  number,
+  result,
+  arguments,
+  words = 14,
+}
+/** Bits of `Row.facts`, above the two rings. The vector + 1 and the kind of entry + 1 lie higher still. */
 const HAS_CALL = 0x10;
 const HAS_TEXT = 0x20;
 
@@ -53,6 +63,7 @@ interface Visit {
   step: number;
   kind: number;
   vector: number;
+  program: number;
 }
 
 const NO_MEMORY = (): Uint8Array => new Uint8Array(0);
@@ -68,13 +79,13 @@ export class TransitionLog {
   private reported = 0;
   private latestStep = 0;
   private readonly kinds = new Uint8Array(KEPT_TRANSITIONS);
-  private readonly words = new Int32Array(KEPT_TRANSITIONS * ROW_WORDS);
+  private readonly words = new Int32Array(KEPT_TRANSITIONS * Row.words);
   private readonly spans = new Float64Array(KEPT_TRANSITIONS * 2);
   /** Only for calls that point at memory, which will have changed by the time that anyone looks. */
   private readonly texts = new Map<number, string>();
   private readonly pointsAtMemory = new Uint8Array(TABLE_SLOTS);
   private readonly visits = new PerProcess<Visit>(
-    () => ({ step: 0, kind: -1, vector: -1 }),
+    () => ({ step: 0, kind: -1, vector: -1, program: 0 }),
     (visit) => ({ ...visit }),
   );
 
@@ -110,8 +121,8 @@ export class TransitionLog {
 
   at(index: number): LoggedTransition {
     const row = index & (KEPT_TRANSITIONS - 1);
-    const words = this.words.subarray(row * ROW_WORDS);
-    const facts = words[FACTS];
+    const words = this.words.subarray(row * Row.words);
+    const facts = words[Row.facts];
     const point = (ring: number, at: number): LoggedPoint => {
       return {
         ring,
@@ -121,8 +132,8 @@ export class TransitionLog {
         esp: words[at + 2] >>> 0,
       };
     };
-    const before = point(facts & 3, FROM_SELECTORS);
-    const after = point((facts >> 2) & 3, TO_SELECTORS);
+    const before = point(facts & 3, Row.fromSelectors);
+    const after = point((facts >> 2) & 3, Row.toSelectors);
     const vector = ((facts >> 8) & 0x1ff) - 1;
     const isReturn = after.ring > before.ring;
     return {
@@ -130,8 +141,8 @@ export class TransitionLog {
       kind: this.kindAt(index),
       vector: vector < 0 ? undefined : vector,
       enteredBy: isReturn ? TRANSITION_KINDS[(facts >> 20) - 1] : undefined,
-      pid: words[PID],
-      program: words[PROGRAM],
+      pid: words[Row.pid],
+      program: words[Row.program],
       before,
       after,
       instructions: this.spans[2 * row + 1],
@@ -153,15 +164,15 @@ export class TransitionLog {
   }
 
   private callIn(row: number, words: Int32Array, isReturn: boolean): LoggedTransition['call'] {
-    const values = Array.from(words.subarray(ARGUMENTS, ROW_WORDS), (value) => value >>> 0);
+    const values = Array.from(words.subarray(Row.arguments, Row.words), (value) => value >>> 0);
     const decoded: DecodedCall = this.calls.decodeValues(
-      words[NUMBER] >>> 0,
+      words[Row.number] >>> 0,
       [...values, 0, 0, 0],
       NO_MEMORY,
-      isReturn ? words[RESULT] : undefined,
+      isReturn ? words[Row.result] : undefined,
     );
     const { number, name, result } = decoded;
-    const text = words[FACTS] & HAS_TEXT ? this.texts.get(row)! : decoded.text;
+    const text = words[Row.facts] & HAS_TEXT ? this.texts.get(row)! : decoded.text;
     return { number, name, text, ...(result && { result: result.value, resultText: result.text }) };
   }
 
@@ -176,11 +187,13 @@ export class TransitionLog {
   private observe(transfer: Readonly<Transfer>, owner: number, call: Call | undefined): void {
     const { fromRing, toRing } = transfer;
     if (fromRing === toRing) return;
-    const step = this.machine.cpu.steps;
+    const { step } = transfer;
     const visit = this.visits.of(owner);
     const isReturn = toRing > fromRing;
     const since = isReturn && visit.kind >= 0 ? visit.step : this.latestStep;
-    if (!isReturn) {
+    // Only the kernel can give a process another program.
+    if (isReturn) visit.program = this.guest.currentProgram();
+    else {
       visit.step = step;
       visit.vector = transfer.vector;
       visit.kind = call ? SYSCALL : this.kindOfEntry(transfer.kind, transfer.vector);
@@ -191,37 +204,39 @@ export class TransitionLog {
     this.kinds[row] = isReturn && visit.kind !== TIMER ? RETURN : visit.kind;
     this.spans[2 * row] = step;
     this.spans[2 * row + 1] = step - since;
-    this.store(row * ROW_WORDS, transfer, visit);
-    if (call) this.storeCall(row, call, isReturn);
+    this.store(row * Row.words, transfer, visit, owner, call);
+    if (call && call.number < TABLE_SLOTS && this.pointsAtMemory[call.number])
+      this.storeText(row, call, isReturn);
   }
 
-  private store(at: number, transfer: Readonly<Transfer>, visit: Visit): void {
+  private store(at: number, transfer: Readonly<Transfer>, visit: Visit, owner: number, call?: Call): void {
     const { words, guest } = this;
-    const { registers, segments } = this.machine.cpu;
-    words[at + FACTS] =
-      transfer.fromRing | (transfer.toRing << 2) | ((visit.vector + 1) << 8) | ((visit.kind + 1) << 20);
-    words[at + PID] = guest.currentPid();
-    words[at + PROGRAM] = guest.currentProgram();
-    words[at + FROM_SELECTORS] = transfer.fromCs | (transfer.fromSs << 16);
-    words[at + FROM_EIP] = transfer.fromEip;
-    words[at + FROM_ESP] = transfer.fromEsp;
-    words[at + TO_SELECTORS] = segments[CS].selector | (segments[SS].selector << 16);
-    words[at + TO_EIP] = registers[EIP];
-    words[at + TO_ESP] = registers[ESP];
+    const { registers } = this.machine.cpu;
+    const { fromRing, toRing } = transfer;
+    words[at + Row.facts] =
+      fromRing | (toRing << 2) | ((visit.vector + 1) << 8) | ((visit.kind + 1) << 20) | (call ? HAS_CALL : 0);
+    words[at + Row.pid] = guest.kind === 'csd' ? owner : guest.currentPid();
+    words[at + Row.program] = visit.program;
+    words[at + Row.fromSelectors] = transfer.fromCs | (transfer.fromSs << 16);
+    words[at + Row.fromEip] = transfer.fromEip;
+    words[at + Row.fromEsp] = transfer.fromEsp;
+    words[at + Row.toSelectors] = registers[CS_SELECTOR] | (registers[SS_SELECTOR] << 16);
+    words[at + Row.toEip] = registers[EIP];
+    words[at + Row.toEsp] = registers[ESP];
+    if (!call) return;
+    const made = call.registers;
+    words[at + Row.number] = call.number;
+    words[at + Row.result] = registers[EAX];
+    words[at + Row.arguments] = made[EBX];
+    words[at + Row.arguments + 1] = made[ECX];
+    words[at + Row.arguments + 2] = made[EDX];
   }
 
-  private storeCall(row: number, call: Call, isReturn: boolean): void {
+  private storeText(row: number, call: Call, isReturn: boolean): void {
     const { words } = this;
-    const at = row * ROW_WORDS;
-    const result = this.machine.cpu.registers[EAX];
-    words[at + FACTS] |= HAS_CALL;
-    words[at + NUMBER] = call.number;
-    words[at + RESULT] = result;
-    words[at + ARGUMENTS] = call.registers[EBX];
-    words[at + ARGUMENTS + 1] = call.registers[ECX];
-    words[at + ARGUMENTS + 2] = call.registers[EDX];
-    if (call.number >= TABLE_SLOTS || !this.pointsAtMemory[call.number]) return;
-    words[at + FACTS] |= HAS_TEXT;
+    const at = row * Row.words;
+    const result = words[at + Row.result];
+    words[at + Row.facts] |= HAS_TEXT;
     this.texts.set(row, this.calls.decode(call, isReturn ? result : undefined).text);
   }
 }

@@ -23,6 +23,10 @@ export const SYSTEM_CALLS = 'system-calls';
 export const RUNS = 3;
 
 const FOLDER = `${PROJECT}/test/bench/workloads`;
+export const HARNESS = `${FOLDER}/harness.asm`;
+/** Where it is set, Node reads those certificates before it runs a line. */
+export const ENVIRONMENT = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+
 const LONGEST_RUN = 120_000;
 const C_FLAGS = '-m32 -march=i686 -O2 -g -ffreestanding -fno-pic -fno-stack-protector -c'.split(' ');
 const QEMU_FLAGS =
@@ -41,7 +45,7 @@ export function findWorkloads(): Workload[] {
       const { name, ext } = path.parse(file);
       const work = ext === '.c' ? `${objects}/${name}.o` : `${FOLDER}/${file}`;
       if (ext === '.c') mustRun('gcc', [...C_FLAGS, `${FOLDER}/${file}`, '-o', work]);
-      return { name, files: [`${FOLDER}/harness.asm`, work] };
+      return { name, files: [HARNESS, work] };
     });
 }
 
@@ -66,7 +70,11 @@ export function stopwatch(finish: (timing: Timing) => void): (text: string) => v
 }
 
 export function timeProcess([program, ...args]: Command): Promise<Timing> {
-  const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'ignore'], timeout: LONGEST_RUN });
+  const child = spawn(program, args, {
+    stdio: ['ignore', 'pipe', 'ignore'],
+    timeout: LONGEST_RUN,
+    env: ENVIRONMENT,
+  });
   let timing: Timing | undefined;
   child.stdout.setEncoding('utf8').on(
     'data',

@@ -110,6 +110,7 @@ export class Cpu {
   readonly transfer: Transfer = {
     kind: 'software',
     vector: -1,
+    step: 0,
     fromRing: 0,
     toRing: 0,
     fromCs: 0,
@@ -297,14 +298,19 @@ export class Cpu {
 
   /** Tells the hooks of the transfer that has just arrived, as if its step were already counted. */
   reportTransfer(): void {
-    const { transfer, transferHooks, registers } = this;
-    transfer.toRing = registers[CPL];
-    registers[BUDGET]--;
+    const { registers } = this;
+    this.reportCountedTransfer(registers[CPL], --registers[BUDGET]);
+    registers[BUDGET]++;
+  }
+
+  /** The same for translated code, which has counted the step and has these two words at hand. */
+  reportCountedTransfer(ring: number, budget: number): void {
+    const { transfer, transferHooks } = this;
+    transfer.toRing = ring;
+    transfer.step = this.horizon - budget;
     for (let index = 0; index < transferHooks.length; index++) {
       if (transferHooks[index](transfer)) this.requestStop();
     }
-    registers[BUDGET]++;
-    if (this.stopRequested) this.endSlice();
   }
 
   requestStop(): void {

@@ -29,6 +29,8 @@ export const FLAT_SEGMENTS = 17;
 export const BUDGET = 18;
 /** Four words for each of the six segment registers, then for LDTR, TR, GDTR and IDTR. */
 export const SEGMENT_WORDS = 20;
+export const CS_SELECTOR = 24;
+export const SS_SELECTOR = 28;
 export const REGISTER_WORDS = 60;
 
 /** Indexes into `cpu.segments`. */

@@ -55,19 +55,18 @@ export function createDispatcher(cpu: Cpu, table: WebAssembly.Table): Compiled {
 }
 
 /** Reports an `int n`, or an `iret`, whose vector is -1. */
-function finishTransfer(
-  cpu: Cpu,
-): (vector: number, cs: number, eip: number, ss: number, esp: number) => void {
+function finishTransfer(cpu: Cpu): (...operands: number[]) => void {
   const { transfer, system } = cpu;
-  return (vector, cs, eip, ss, esp) => {
-    transfer.kind = vector < 0 ? 'iret' : 'software';
+  return (vector, cs, eip, ss, esp, budget) => {
+    const isReturn = vector < 0;
+    transfer.kind = isReturn ? 'iret' : 'software';
     transfer.vector = vector;
-    transfer.fromRing = cs & 3;
+    transfer.fromRing = isReturn ? 0 : 3;
     transfer.fromCs = cs;
     transfer.fromEip = eip >>> 0;
     transfer.fromSs = ss;
     transfer.fromEsp = esp >>> 0;
-    cpu.reportTransfer();
+    cpu.reportCountedTransfer(isReturn ? 3 : 0, budget);
     if (system.interruptLine) cpu.endSlice();
   };
 }

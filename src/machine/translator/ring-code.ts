@@ -91,7 +91,7 @@ function readSegments(ring: number, miss: Code): Code {
   ];
 }
 
-/** Loads what was read, reports the transfer, and counts its step. */
+/** Loads what was read, counts the step, and reports the transfer. */
 function arrive(ring: number, vector: Value): Code {
   const origin = [selectorOf(CS), word(EIP), selectorOf(SS), word(ESP)];
   const kept = [Local.a, Local.b, Local.c, Local.left];
@@ -104,8 +104,8 @@ function arrive(ring: number, vector: Value): Code {
     setWord(CPL, ring),
     setWord(EIP, get(NEW_EIP)),
     setWord(ESP, get(NEW_ESP)),
-    when(get(REPORTS), callImport(vector, ...kept.map(get))),
     setWord(BUDGET, add(word(BUDGET), -1)),
+    when(get(REPORTS), callImport(vector, ...kept.map(get), word(BUDGET))),
   ];
 }
 

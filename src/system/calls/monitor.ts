@@ -166,15 +166,24 @@ export class CallMonitor {
       this.observer?.(transfer, owner, undefined);
       return false;
     }
-    const number = cpu.registers[EAX] >>> 0;
-    for (let index = 0; index < 8; index++) call.registers[index] = cpu.registers[index];
-    call.registers[ESP] = transfer.fromEsp;
+    const now = cpu.registers;
+    const kept = call.registers;
+    const number = now[EAX] >>> 0;
+    // Written out, as a loop would check both arrays at each turn, and this runs at every call.
+    kept[EAX] = number;
+    kept[ECX] = now[ECX];
+    kept[EDX] = now[EDX];
+    kept[EBX] = now[EBX];
+    kept[ESP] = transfer.fromEsp;
+    kept[EBP] = now[EBP];
+    kept[ESI] = now[ESI];
+    kept[EDI] = now[EDI];
     call.number = number;
     call.pid = this.isCsd ? owner : 0;
-    call.step = cpu.steps;
+    call.step = transfer.step;
     call.ring = transfer.fromRing;
     call.eip = transfer.fromEip >>> 0;
-    call.frame = cpu.registers[ESP] >>> 0;
+    call.frame = now[ESP] >>> 0;
     call.active = true;
     call.asMade = undefined;
     if (number === EXECVE && this.isCsd) call.asMade = this.decode(call);

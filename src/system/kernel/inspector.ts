@@ -30,6 +30,9 @@ export class KernelInspector {
   /** The kernel sees physical memory from this address up. */
   private readonly base: number;
   private readonly current: number;
+  private readonly ram: DataView;
+  private readonly toPhysical: number;
+  private readonly physicalCurrent: number;
   private readonly pidField: number;
   private readonly programField: number;
 
@@ -43,8 +46,12 @@ export class KernelInspector {
     }
     this.base = kernel.segments[0].address - kernel.segments[0].physicalAddress;
     this.current = this.value('g_current');
-    this.pidField = this.value('Process.pid');
-    this.programField = this.value('Process.program');
+    const { buffer, byteOffset, length } = machine.memory.bytes;
+    this.ram = new DataView(buffer, byteOffset, length);
+    this.toPhysical = -this.base | 0;
+    this.physicalCurrent = (this.current - this.base) | 0;
+    this.pidField = this.value('Process.pid') | 0;
+    this.programField = this.value('Process.program') | 0;
   }
 
   layout(): { stackLimit: number } {
@@ -62,7 +69,7 @@ export class KernelInspector {
 
   /** Whether the kernel answers a page fault at this address by growing the current process's stack. */
   isStackGrowth(address: number): boolean {
-    const bottom = this.ofCurrent(this.value('Process.stackBottom'));
+    const bottom = this.ofCurrent(this.value('Process.stackBottom')) >>> 0;
     return address >= this.value('USER_STACK_LIMIT') && address < bottom;
   }
 
@@ -123,9 +130,11 @@ export class KernelInspector {
     return Object.entries(constants).find(([name]) => this.value(name) === value)?.[1];
   }
 
+  /** It is asked at every change of ring, so it keeps to small integers, which kernel addresses are not. */
   private ofCurrent(field: number): number {
-    const process = this.word(this.current);
-    return process < this.base ? 0 : this.word(process + field);
+    const { ram } = this;
+    const at = (ram.getInt32(this.physicalCurrent, true) + this.toPhysical + field) | 0;
+    return at >= 0 && at <= this.machine.memory.size - 4 ? ram.getInt32(at, true) : 0;
   }
 
   private word(address: number): number {

@@ -35,3 +35,7 @@ print:
     mov ebx, 1
     int 80h
     ret
+
+; A place for a breakpoint that is never hit.
+unreached:
+    ret

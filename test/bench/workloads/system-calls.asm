@@ -1,6 +1,6 @@
 ; Round trips through the gate, with getpid.
 
-ROUNDS equ 3000000
+ROUNDS equ 10000000
 
 global work
 
