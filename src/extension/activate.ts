@@ -50,7 +50,7 @@ export function activateOn(context: vscode.ExtensionContext, platform: Platform)
     provideGateView(extensionUri, sessions, locations),
     provideScreens(extensionUri, sessions),
     new Problems(sessions, locations),
-    new SyscallTableView(sessions, locations),
+    new SyscallTableView(sessions, locations, context.workspaceState),
     new TransitionsView(extensionUri, sessions, locations),
   );
   setContext('csd.active', true);

@@ -6,6 +6,7 @@ import type { Locations } from '../files/locations';
 import { withSourcePaths } from './source-paths';
 
 type SessionRequests = Requests & {
+  pause: { arguments: undefined; body: undefined };
   evaluate: { arguments: DebugProtocol.EvaluateArguments; body: DebugProtocol.EvaluateResponse['body'] };
 };
 
@@ -23,6 +24,11 @@ export type SessionState = 'starting' | 'running' | 'stopped' | 'ended';
 const RESUMING = new Set(['continue', 'next', 'stepIn', 'stepOut', 'stepBack', 'reverseContinue']);
 /** Far above the numbers of VS Code's own requests. */
 const FIRST_OWN_SEQUENCE = 2 ** 30;
+
+function reasonOf(refusal?: DebugProtocol.ErrorResponse): string {
+  if (!refusal) return 'The program has ended.';
+  return (refusal.message === 'notStopped' ? refusal.body.error?.format : refusal.message) ?? '';
+}
 
 /**
  * Joins VS Code to a debug adapter in this process. The terminal and the views are a second client of
@@ -63,7 +69,7 @@ export class Session implements vscode.DebugAdapter {
       const settle = (response?: DebugProtocol.Response): void =>
         response?.success
           ? resolve(response.body)
-          : reject(new Error(response?.message ?? 'The program has ended.'));
+          : reject(new Error(reasonOf(response as DebugProtocol.ErrorResponse | undefined)));
       if (!this.adapter) return settle();
       const seq = this.sequence++;
       this.pending.set(seq, settle);
@@ -79,13 +85,22 @@ export class Session implements vscode.DebugAdapter {
     return this.request(command, args).catch(() => undefined);
   }
 
+  /** Settles once the program is no longer running. */
+  pause(): Promise<void> {
+    return new Promise((resolve) => {
+      if (this.state !== 'running') return resolve();
+      this.on('state', () => resolve());
+      void this.ask('pause');
+    });
+  }
+
   handleMessage(message: vscode.DebugProtocolMessage): void {
     const { command } = message as DebugProtocol.Request;
     if (command === 'launch' || command === 'restart') {
       this.setState('starting');
       this.events.fire({ event: 'launching' });
     }
-    if (command === 'disconnect') this.setState('ended');
+    if (command === 'terminate' || command === 'disconnect') this.setState('ended');
     this.adapter?.handleMessage(withSourcePaths(message, (path) => this.locations.fromSourcePath(path)));
   }
 

@@ -1,17 +1,20 @@
 import * as vscode from 'vscode';
 import { fromBase64, toBase64 } from '../base64';
+import { counted } from '../format';
 import type { Session } from '../session/session';
 import { Display } from './display';
 import { Keyboard } from './keyboard';
 
 /** Leaves the alternate screen, resets colours and modes, and clears the screen and the scrollback. */
 const RESET = '\x1b[?1047l\x1b[!p\x1b[H\x1b[2J\x1b[3J';
+const [RED, YELLOW] = ['31', '33'];
 const INPUT_HINT = 'waiting for input: type a line, or Ctrl+D to end it';
 
 interface Run {
   session: Session;
   display: Display;
   keyboard: Keyboard;
+  gateFaults: number;
 }
 
 /** One of VS Code's terminals, which serves one session after another. */
@@ -58,7 +61,11 @@ export class ProgramTerminal implements vscode.Pseudoterminal {
       this.showWaiting();
     });
     session.on('output', ({ category, output }) => {
-      if (category === 'stderr') this.runOf(session)?.display.note(output.trimEnd(), '31');
+      if (category === 'stderr') this.runOf(session)?.display.note(output.trimEnd(), RED);
+    });
+    session.on('csd/gateCheck', () => {
+      const run = this.runOf(session);
+      if (run) run.gateFaults++;
     });
     session.on('exited', ({ exitCode }) => this.end(session, `The program exited with code ${exitCode}.`));
     session.on('state', (state) => {
@@ -101,7 +108,7 @@ export class ProgramTerminal implements vscode.Pseudoterminal {
         void session.ask('csd/terminalInput', { data: toBase64(new TextEncoder().encode(text)) }),
       interrupt: () => void session.ask('csd/terminalInterrupt'),
     });
-    this.run = { session, display, keyboard };
+    this.run = { session, display, keyboard, gateFaults: 0 };
     this.write(RESET);
     this.showWaiting();
   }
@@ -109,6 +116,9 @@ export class ProgramTerminal implements vscode.Pseudoterminal {
   private end(session: Session, message: string): void {
     const run = this.runOf(session);
     if (!run) return;
+    if (run.gateFaults > 0) {
+      run.display.note(`The gate checks found ${counted(run.gateFaults, 'fault')}: see Problems.`, YELLOW);
+    }
     run.display.note(message);
     run.display.dispose();
     this.run = undefined;

@@ -8,6 +8,7 @@ import { openSourceCommand } from './open-source';
 import { slotItem } from './slot-item';
 
 const VIEW = 'csd.syscallTable';
+const UNFOLDED = 'syscallTableUnfolded';
 
 /** Slots in these states fold away, unless something has happened to them. */
 const FOLDS = ['null', 'unimplemented'] as const;
@@ -41,12 +42,16 @@ export class SyscallTableView implements vscode.TreeDataProvider<Row>, vscode.Di
   constructor(
     private readonly sessions: Sessions,
     private readonly locations: Locations,
+    private readonly memory: vscode.Memento,
   ) {
     const { registerCommand, executeCommand } = vscode.commands;
     this.subscriptions = vscode.Disposable.from(
       this.view,
       this.view.onDidChangeVisibility(() => this.refresh()),
-      sessions.onDidChange(() => this.refresh()),
+      sessions.onDidChange(() => {
+        this.unfoldOnce();
+        void this.refresh();
+      }),
       vscode.debug.onDidChangeBreakpoints(() => this.redraw()),
       registerCommand('csd.showSyscallTable', () => executeCommand(`${VIEW}.focus`)),
       registerCommand('csd.filterSyscalls', () => this.askForFilter()),
@@ -81,6 +86,13 @@ export class SyscallTableView implements vscode.TreeDataProvider<Row>, vscode.Di
 
   dispose(): void {
     this.subscriptions.dispose();
+  }
+
+  /** VS Code adds an extension's view to Run and Debug collapsed. After this, it is as the user leaves it. */
+  private unfoldOnce(): void {
+    if (this.sessions.active?.state !== 'stopped' || this.memory.get(UNFOLDED)) return;
+    void this.memory.update(UNFOLDED, true);
+    void vscode.commands.executeCommand(`${VIEW}.open`, { preserveFocus: true });
   }
 
   private foldItem(fold: Fold): vscode.TreeItem {

@@ -72,7 +72,9 @@ export class TransitionsView implements vscode.WebviewViewProvider, vscode.Dispo
 
   private async travel(step: number): Promise<void> {
     try {
-      await this.sessions.active?.request('csd/travel', { step });
+      const session = this.sessions.active;
+      await session?.pause();
+      await session?.request('csd/travel', { step });
     } catch (error) {
       void vscode.window.showWarningMessage((error as Error).message);
     }
