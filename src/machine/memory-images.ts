@@ -5,14 +5,15 @@ const CHUNK_PAGES = 128;
 const POINTER_BYTES = 8;
 const PAGE_COST = PAGE_SIZE + 200;
 const CHUNK_COST = CHUNK_PAGES * POINTER_BYTES;
-const SPARE_PAGES = 2048;
-const ZEROS = new Uint8Array(PAGE_SIZE);
+const SPARE_PAGES = 4096;
+const PAGE_WORDS = PAGE_SIZE / 4;
+const ZEROS = new Int32Array(PAGE_WORDS);
 
 interface Shared<T> {
   users: number;
   readonly content: T;
 }
-type Page = Shared<Uint8Array>;
+type Page = Shared<Int32Array>;
 type Chunk = Shared<(Page | undefined)[]>;
 
 /** All of RAM at one moment. Images share what they have in common, and what is missing is zero. */
@@ -24,9 +25,11 @@ export class MemoryImages {
   bytes = 0;
   /** What RAM holds, but for its dirty pages. */
   private base: MemoryImage;
-  private readonly spare: Uint8Array[] = [];
+  private readonly spare: Int32Array[] = [];
+  private readonly words: Int32Array;
 
   constructor(private readonly memory: Memory) {
+    this.words = new Int32Array(memory.bytes.buffer, memory.bytes.byteOffset, memory.size / 4);
     this.base = new Array<undefined>(Math.ceil(memory.size / PAGE_SIZE / CHUNK_PAGES)).fill(undefined);
     this.retain(this.base);
   }
@@ -41,8 +44,8 @@ export class MemoryImages {
         chunk = image[index] = { users: 0, content: chunk?.content.slice() ?? new Array(CHUNK_PAGES) };
         fresh.push(chunk);
       }
-      const content = this.spare.pop() ?? new Uint8Array(PAGE_SIZE);
-      content.set(this.live(page));
+      const content = this.spare.pop() ?? new Int32Array(PAGE_WORDS);
+      content.set(this.words.subarray(page * PAGE_WORDS, (page + 1) * PAGE_WORDS));
       chunk.content[page % CHUNK_PAGES] = { users: 0, content };
       this.bytes += PAGE_COST;
     }
@@ -85,17 +88,16 @@ export class MemoryImages {
   }
 
   /** Writes only the span that differs, so that code beside changed data stays translated. */
-  private restorePage(page: number, saved: Uint8Array): void {
-    const live = this.live(page);
+  private restorePage(page: number, saved: Int32Array): void {
+    const { words } = this;
+    const first = page * PAGE_WORDS;
     let start = 0;
-    let end = PAGE_SIZE;
-    while (start < end && live[start] === saved[start]) start++;
-    while (start < end && live[end - 1] === saved[end - 1]) end--;
-    if (start < end) this.memory.write(page * PAGE_SIZE + start, saved.subarray(start, end));
-  }
-
-  private live(page: number): Uint8Array {
-    return this.memory.bytes.subarray(page * PAGE_SIZE, (page + 1) * PAGE_SIZE);
+    let end = PAGE_WORDS;
+    while (start < end && words[first + start] === saved[start]) start++;
+    if (start === end) return;
+    while (words[first + end - 1] === saved[end - 1]) end--;
+    this.memory.touch(4 * (first + start), 4 * (end - start));
+    words.set(saved, first);
   }
 
   private retain(image: MemoryImage): void {

@@ -7,12 +7,14 @@ const DEFAULT_BUDGET = 256 << 20;
 /** Steps between two looks at the host's clock. */
 const SLICE = 100_000;
 /** Milliseconds of running between two snapshots, which is what one step back may have to repeat. */
-const SPACING = { least: 15, most: 40, perSaving: 12 };
+const SPACING = { least: 15, most: 30, perSaving: 12 };
 /** Milliseconds of replay between two chances for the host to answer. */
 const BREATH = 20;
 /** A replay leaves snapshots behind, this near to its goal and at growing distances, for the next step back. */
 const NEAREST = 1000;
-const GROWTH = 4;
+const GROWTH = 16;
+/** Each stretch of a search is up to this many times as long as all before it. */
+const STRETCHING = 4;
 const RESUMABLE: readonly Stop['kind'][] = [
   'limit',
   'breakpoint',
@@ -136,7 +138,7 @@ export class History {
     };
     let end = origin;
     while (end > from && !best.found) {
-      const longest = GROWTH * Math.max(NEAREST, origin - end);
+      const longest = STRETCHING * Math.max(NEAREST, origin - end);
       const start = Math.max(from, end - longest, this.snapshots.atOrBefore(end - 1).steps);
       await this.goTo(start);
       const unwatch = search.watch?.(note);
