@@ -4,6 +4,7 @@ import { decompress } from './decompress';
 import { ElfError } from './error';
 import {
   BINDINGS,
+  MOST_SECTIONS,
   PROGRAM_FIELDS,
   PROGRAM_HEADER_SIZE,
   SECTION_FIELDS,
@@ -59,8 +60,12 @@ export class ElfFile {
 
   sections(): NamedSection[] {
     const headers = this.table(SECTION_FIELDS, SECTION_HEADER_SIZE, 32, 46, 'the section header table');
-    if (headers.length === 0) return [];
-    const names = this.strings(headers[this.view.getUint16(50, true)]);
+    // A count of 0 with a table that is there means that the true count is too large for the header.
+    if (headers.length === 0 && this.view.getUint32(32, true) !== 0)
+      throw new ElfError('elf-wrong-type', this.path, `says that it has more than ${MOST_SECTIONS} sections`);
+    const namesIndex = this.view.getUint16(50, true);
+    const names =
+      headers.length === 0 || namesIndex === SHN.UNDEF ? () => '' : this.strings(headers[namesIndex]);
     return headers.map((header) => ({ ...header, name: names(header.nameOffset) }));
   }
 
@@ -131,7 +136,7 @@ export class ElfFile {
     if (header?.type !== SHT.STRTAB) throw this.damaged('a string table is missing');
     const table = this.slice(header.offset, header.size, 'a string table');
     return (offset) => {
-      const name = stringAt(table, offset);
+      const name = offset === 0 ? '' : stringAt(table, offset);
       if (name === undefined) throw this.damaged('a name lies outside its string table');
       return name;
     };

@@ -6,6 +6,8 @@ export const PROGRAM_HEADER_SIZE = 32;
 export const SECTION_HEADER_SIZE = 40;
 export const SYMBOL_SIZE = 16;
 export const RELOCATION_SIZE = 8;
+/** Indexes from FF00h up are reserved, and the extension that gets round that is not supported. */
+export const MOST_SECTIONS = 0xfeff;
 export const EM_386 = 3;
 export const GRP_COMDAT = 1;
 export const STT_FILE = 4;

@@ -83,7 +83,7 @@ function markGroup(
   const view = viewOf(file.contents(group));
   const symbol = symbols.at(group.info);
   if (group.size < 4 || !symbol) throw file.damaged('a section group has no signature');
-  if (view.getUint32(0, true) !== GRP_COMDAT) return;
+  if (!(view.getUint32(0, true) & GRP_COMDAT)) return;
   const signature = symbol.name || (typeof symbol.section === 'number' ? headers[symbol.section].name : '');
   for (let at = 4; at + 4 <= group.size; at += 4) {
     const member = sectionAt(view.getUint32(at, true));

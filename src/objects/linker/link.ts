@@ -16,6 +16,8 @@ import { SymbolTable } from './symbols';
 
 const MEBIBYTE = 1024 * 1024;
 const LARGEST_FILE = 256 * MEBIBYTE;
+/** About what an ELF header can count. */
+const MOST_OUTPUT_SECTIONS = 65_000;
 const NOP = 0x90;
 const OPERAND_SIZE_PREFIX = 0x66;
 
@@ -115,6 +117,11 @@ function refusalOf(
       threaded,
     );
   if (plans.length === 0) return error('empty-program', 'there is no code or data to link');
+  if (outputs.length > MOST_OUTPUT_SECTIONS)
+    return error(
+      'program-too-large',
+      `there are more than ${MOST_OUTPUT_SECTIONS} differently named sections`,
+    );
   if (marks.end >= 2 ** 32)
     return error('program-too-large', 'the code and data do not fit in 4 GiB of addresses');
   const fileSize =

@@ -1,4 +1,7 @@
 import type { Host } from '../../host/host';
+import { basename } from '../../host/paths';
+import type { Diagnostic } from '../../objects/diagnostic';
+import type { Executable } from '../../objects/model';
 import { linkWithLibrary } from './library';
 import { loadFiles, objectsOf } from './load';
 import type { BuildOptions, BuiltProgram } from './options';
@@ -11,7 +14,7 @@ export async function buildProgram(host: Host, options: BuildOptions): Promise<B
     return {
       executable: ready,
       elf: ready.file,
-      diagnostics: files[0].diagnostics,
+      diagnostics: [...files[0].diagnostics, ...needsLinux(ready)],
       macroValues: () => new Map(),
     };
 
@@ -24,4 +27,18 @@ export async function buildProgram(host: Host, options: BuildOptions): Promise<B
     diagnostics: [...diagnostics, ...linked.diagnostics],
     macroValues,
   };
+}
+
+/** A static C library sets up thread-local storage before `main`, and gives up when it cannot. */
+function needsLinux({ path, sections }: Executable): Diagnostic[] {
+  if (!sections.some(({ threadLocal }) => threadLocal)) return [];
+  return [
+    {
+      severity: 'warning',
+      code: 'thread-local',
+      message: `${basename(path)} needs thread-local storage, as all that is linked with glibc does, and CSD has none`,
+      origin: { file: path, line: 0 },
+      hint: "Give its sources or object files in its place, and they are linked with CSD's own library.",
+    },
+  ];
 }

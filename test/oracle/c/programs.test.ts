@@ -135,6 +135,7 @@ test("what the host's own defaults make is refused with the reason", async () =>
   const cwd = temporaryFolder({ 'a.c': 'int main(void) { return 0; }', 't.c': '__thread int x = 1;' });
   for (const [command, words] of [
     ['gcc -m32 a.c', 'is dynamically linked'],
+    ['gcc -m32 -static a.c', 'linked with glibc'],
     ['gcc -m64 -c a.c', 'holds 64-bit code'],
     ['gcc -m32 -shared a.c', 'is a shared library'],
     ['gcc -m32 -flto -c a.c', 'without `-flto`'],
