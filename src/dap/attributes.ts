@@ -88,7 +88,7 @@ export async function launchOptions(
   const { args, env, defines, compiler, compilerFlags, syscallVector, syscallTable } = attributes;
   return {
     ...{ args, env, defines, compiler, compilerFlags, syscallVector, syscallTable },
-    files: program ? [program, ...sources].map(absolute) : [],
+    files: (program ? [program, ...sources] : sources).map(absolute),
     stdin: ifGiven(attributes.stdin),
     root: ifGiven(attributes.root),
     gate: ifGiven(attributes.gate),

@@ -2,7 +2,7 @@ import type { Console } from '../host/host';
 
 /** What to build and boot. Every path is absolute and canonical. */
 export interface LaunchOptions {
-  /** Sources, objects, or one executable; the first names the program. Empty when `kernel` is given. */
+  /** Sources, objects, or one executable; the first names the program. With `kernel`, more files of its source. */
   files: readonly string[];
   /** The program's arguments, or the command line of `kernel`. */
   args?: readonly string[];

@@ -6,14 +6,14 @@ import type { Diagnostic } from '../objects/diagnostic';
 import { ElfError } from '../objects/elf/error';
 import { readExecutable } from '../objects/elf/read';
 import { writeExecutable } from '../objects/elf/write-executable';
-import { link } from '../objects/linker/link';
 import type { KernelLayout } from '../objects/linker/options';
 import type { Executable } from '../objects/model';
 import type { Guest } from './guest';
 import { Image } from './image';
-import { LaunchError, readRequired } from './launch-error';
+import { launchError, LaunchError, readRequired } from './launch-error';
 import type { LaunchOptions } from './options';
 import { mapSourcePaths } from './source-map';
+import { linkWithLibrary } from './toolchain/library';
 import { loadObjects } from './toolchain/load';
 
 /** How much of a program's code is compared with memory, to tell which one a process runs. */
@@ -51,6 +51,9 @@ export async function readOwnKernel(host: Host, path: string, options: LaunchOpt
 
   const given = await readRequired(host, 'kernel', path);
   const built = SOURCE_NAME.test(path) ? await buildOwnKernel(host, path, options, diagnostics) : undefined;
+  if (!built && options.files.length > 0) {
+    throw launchError('linked-kernel', `${basename(path)} is already linked, so it can take no "sources".`);
+  }
   const file = built ? writeExecutable(built.executable) : given;
   const kernel = built ?? imageOf('kernel', path, file);
   const programs: Image[] = [];
@@ -72,7 +75,9 @@ async function buildOwnKernel(
   diagnostics: Diagnostic[],
 ): Promise<Image> {
   const loaded = await loadObjects(host, { ...options, files: [path, ...options.files] });
-  const linked = loaded.objects && link(loaded.objects, { path, kernel: SOURCE_LAYOUT });
+  const linked =
+    loaded.objects &&
+    (await linkWithLibrary(host, loaded.objects, { path, kernel: SOURCE_LAYOUT }, 'kernel'));
   diagnostics.push(...loaded.diagnostics, ...(linked?.diagnostics ?? []));
   if (!linked?.executable) throw new LaunchError(diagnostics);
   return new Image('kernel', linked.executable, () => loaded.macroValues());

@@ -69,6 +69,14 @@ describe('a kernel from NASM source', () => {
     expect(await client.go('continue')).not.toMatch(/^exit/);
   });
 
+  test('is linked with its other sources, and with the library', async () => {
+    const boot = `dd 0x1BADB002, 0, -0x1BADB002\nglobal _start\nextern measure\n_start: call measure\nout 0xF4, al`;
+    const more = `global measure\nextern strlen\nmeasure: push text\ncall strlen\npop ecx\nret\ntext: db 'four', 0`;
+    const options = { sources: ['more.asm'], files: { 'more.asm': more, 'linked.elf': higherHalfKernel() } };
+    expect(await (await build(boot, { kernel: 'program.asm', ...options })).start()).toBe('exit 4');
+    await expect(build(boot, { kernel: 'linked.elf', ...options })).rejects.toThrow('already linked');
+  });
+
   test('that does not build is refused with its line', async () => {
     await expect(build(`${SOURCE}mov eax,\n`, { kernel: 'program.asm' })).rejects.toThrow(
       `program.asm:${SOURCE.split('\n').length}`,
