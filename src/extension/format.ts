@@ -9,5 +9,6 @@ export function counted(count: number, noun: string): string {
 }
 
 export function fileAndLine({ path, line }: SourceLine): string {
-  return `${path.slice(path.lastIndexOf('/') + 1)}:${line}`;
+  const name = path.slice(path.lastIndexOf('/') + 1);
+  return line > 0 ? `${name}:${line}` : name;
 }

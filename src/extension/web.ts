@@ -1,5 +1,10 @@
 import * as vscode from 'vscode';
-import { LanguageClient } from 'vscode-languageclient/browser';
+import {
+  BrowserMessageReader,
+  BrowserMessageWriter,
+  LanguageClient,
+  type MessageTransports,
+} from 'vscode-languageclient/browser';
 import { activateOn } from './activate';
 import { toBase64 } from './base64';
 import { editorFiles } from './files/editor-files';
@@ -18,11 +23,13 @@ export function activate(context: vscode.ExtensionContext): void {
       await vscode.workspace.fs.readFile(vscode.Uri.joinPath(context.extensionUri, 'dist', name)),
     );
 
-  async function startServer(): Promise<Worker> {
+  async function startServer(): Promise<MessageTransports> {
     const [decoder, script] = await Promise.all([read(DECODER.file), read('language-worker.js')]);
     const bytes = `Uint8Array.from(atob('${toBase64(decoder)}'), (character) => character.charCodeAt(0))`;
     const blob = new Blob([`self.${DECODER.global} = ${bytes};\n`, script], { type: 'text/javascript' });
-    return new Worker(URL.createObjectURL(blob));
+    // The client would not know it for a worker: the extension host wraps that class.
+    const worker = new Worker(URL.createObjectURL(blob));
+    return { reader: new BrowserMessageReader(worker), writer: new BrowserMessageWriter(worker) };
   }
 
   activateOn(context, {

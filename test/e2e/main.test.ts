@@ -74,7 +74,8 @@ describe.each(['desktop', 'web'] as const)('in the %s extension host, with no la
     await step(workbench, 'F5', 'hello.asm: int 80h');
     await step(workbench, 'F10', 'hello.asm: ret');
     await eventually(() => workbench.terminal()).toBe('Hello, world!');
-    await workbench.command('Debug: Add Function Breakpoint');
+    await workbench.pane('Breakpoints').hover();
+    await workbench.pane('Breakpoints').getByLabel('Add Function Breakpoint').click();
     await workbench.pane('Breakpoints').locator('input[type=text]').fill('SystemCall_ASM');
     await workbench.page.keyboard.press('Enter');
     await eventually(() => workbench.rows('Breakpoints')).toContainEqual(
@@ -119,6 +120,9 @@ describe.each(['desktop', 'web'] as const)('in the %s extension host, with no la
     await workbench.editor.locator('.squiggly-error').waitFor();
     await workbench.page.keyboard.press('F5');
     await eventually(problems).toMatch(/^broken\.asm.*\n.*nowhere.*\[Ln 4, Col \d+\]$/);
+    await eventually(() => workbench.notifications()).toEqual([
+      expect.stringMatching(/^The build failed. broken.asm:4: /),
+    ]);
     await eventually(() => isDebugging(workbench)).toBe(false);
     await tidy(workbench);
 

@@ -73,9 +73,10 @@ describe('the System Call Table', () => {
     await row('20 getpid').click();
     await workbench.editor.getByText('SYS_getpid').first().waitFor();
     await clearFilter();
-    await row('').first().click();
-    await workbench.page.keyboard.press('End');
-    await eventually(async () => (await rows()).at(-1)).toMatch(/^\d+ unimplemented slots/);
+    await eventually(async () => {
+      await workbench.pane('System Call Table').locator('.monaco-list').press('End');
+      return (await rows()).at(-1);
+    }).toMatch(/^\d+ unimplemented slots/);
   });
 
   test('keeps a breakpoint on a call from one run to the next', async () => {
@@ -144,11 +145,11 @@ describe('the Gate view', () => {
     const ring = (await workbench.webview('Gate')).locator('.ring');
     const themes = {
       'Light Modern': 'rgb(168, 84, 0)',
-      'Default High Contrast': 'rgb(255, 194, 102)',
+      'Dark High Contrast': 'rgb(255, 194, 102)',
       'Dark Modern': 'rgb(242, 165, 65)',
     };
     for (const [theme, colour] of Object.entries(themes)) {
-      workbench.configure({ 'workbench.colorTheme': theme });
+      await workbench.setTheme(theme);
       await eventually(() => ring.evaluate((element) => getComputedStyle(element).backgroundColor)).toBe(
         colour,
       );

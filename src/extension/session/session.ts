@@ -1,7 +1,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import * as vscode from 'vscode';
 import type { DebugAdapter, Message } from '../../dap/adapter';
-import type { Events, LaunchAttributes, Requests } from '../../dap/protocol';
+import type { Events, LaunchAttributes, Problem, Requests } from '../../dap/protocol';
 import type { Locations } from '../files/locations';
 import { withSourcePaths } from './source-paths';
 
@@ -25,6 +25,10 @@ const RESUMING = new Set(['continue', 'next', 'stepIn', 'stepOut', 'stepBack', '
 /** Far above the numbers of VS Code's own requests. */
 const FIRST_OWN_SEQUENCE = 2 ** 30;
 
+export function isSourceError({ severity, source }: Problem): boolean {
+  return severity === 'error' && source !== undefined;
+}
+
 function reasonOf(refusal?: DebugProtocol.ErrorResponse): string {
   if (!refusal) return 'The program has ended.';
   return (refusal.message === 'notStopped' ? refusal.body.error?.format : refusal.message) ?? '';
@@ -37,6 +41,8 @@ function reasonOf(refusal?: DebugProtocol.ErrorResponse): string {
 export class Session implements vscode.DebugAdapter {
   state: SessionState = 'starting';
   private adapter?: DebugAdapter;
+  /** Whether the latest build failed at a line of source. */
+  private hasSourceError = false;
   private sequence = FIRST_OWN_SEQUENCE;
   private readonly pending = new Map<number, (response?: DebugProtocol.Response) => void>();
   private readonly toWindow = new vscode.EventEmitter<vscode.DebugProtocolMessage>();
@@ -49,6 +55,9 @@ export class Session implements vscode.DebugAdapter {
     private readonly locations: Locations,
   ) {
     this.adapter = connect((message) => this.receive(message));
+    this.on('csd/buildDiagnostics', ({ diagnostics }) => {
+      this.hasSourceError = diagnostics.some(isSourceError);
+    });
   }
 
   get attributes(): LaunchAttributes {
@@ -98,6 +107,7 @@ export class Session implements vscode.DebugAdapter {
     const { command } = message as DebugProtocol.Request;
     if (command === 'launch' || command === 'restart') {
       this.setState('starting');
+      this.hasSourceError = false;
       this.events.fire({ event: 'launching' });
     }
     if (command === 'terminate' || command === 'disconnect') this.setState('ended');
@@ -127,6 +137,12 @@ export class Session implements vscode.DebugAdapter {
       if (this.pending.delete(message.request_seq)) return settle?.(message);
       const launched = this.state === 'starting' && ['launch', 'restart'].includes(message.command);
       if (message.success && (launched || RESUMING.has(message.command))) this.setState('running');
+    }
+    if (this.hasSourceError) {
+      // Problems has it. VS Code would cover that with the Debug Console, and offer to edit launch.json.
+      if ('event' in message && message.event === 'output') return;
+      const { error } = (message as Partial<DebugProtocol.ErrorResponse>).body ?? {};
+      if (error) error.showUser = false;
     }
     this.toWindow.fire(withSourcePaths(message, (path) => this.locations.toSourcePath(path)));
   }

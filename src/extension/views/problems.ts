@@ -1,7 +1,8 @@
 import * as vscode from 'vscode';
 import type { Problem } from '../../dap/protocol';
 import type { Locations } from '../files/locations';
-import type { Session } from '../session/session';
+import { fileAndLine } from '../format';
+import { isSourceError, type Session } from '../session/session';
 import type { Sessions } from '../session/sessions';
 
 const BUILD = 'csd build';
@@ -50,9 +51,12 @@ export class Problems implements vscode.Disposable {
     session.on('csd/gateCheck', (problem) => this.add(session, GATE, [problem]));
     session.on('csd/buildDiagnostics', ({ diagnostics }) => {
       this.add(session, BUILD, diagnostics);
-      if (diagnostics.some(({ severity }) => severity === 'error')) {
-        void vscode.commands.executeCommand('workbench.panel.markers.view.focus', { preserveFocus: true });
-      }
+      const first = diagnostics.find(isSourceError);
+      if (!first?.source) return;
+      void vscode.commands.executeCommand('workbench.panel.markers.view.focus', { preserveFocus: true });
+      // A notification would make a link of `[text](address)`, and the message may quote the source.
+      const text = `${fileAndLine(first.source)}: ${first.message}`.replaceAll('](', '] (');
+      void vscode.window.showErrorMessage(`The build failed. ${text}`);
     });
   }
 

@@ -63,9 +63,9 @@ async function main() {
   const workbench = await Workbench.start({ folder, settings, viewport: { width: 1480, height: 900 } });
   const { page } = workbench;
   const inEachTheme = async (take: (theme: string) => Promise<unknown>) => {
-    await page.mouse.move(0, 0);
     for (const [theme, name] of Object.entries(THEMES)) {
-      workbench.configure({ 'workbench.colorTheme': name });
+      await workbench.setTheme(name);
+      await page.mouse.move(0, 0);
       await page.locator(`.monaco-workbench.${theme === 'dark' ? 'vs-dark' : 'vs'}`).waitFor();
       await page.waitForTimeout(SETTLE_MS);
       await take(theme);

@@ -180,10 +180,10 @@ export class Workbench {
     await this.page.locator('.part.panel').waitFor({ state: 'hidden' });
   }
 
-  /** Changes the user's settings. */
-  configure(settings: Record<string, unknown>): void {
-    const file = path.join(this.server.profile, 'data/User/settings.json');
-    fs.writeFileSync(file, JSON.stringify({ ...JSON.parse(fs.readFileSync(file, 'utf8')), ...settings }));
+  async setTheme(label: string): Promise<void> {
+    await this.command('Preferences: Color Theme');
+    await this.page.getByPlaceholder('Select Color Theme').waitFor();
+    await this.choose(label);
   }
 
   /** The text editor of the active group. */
