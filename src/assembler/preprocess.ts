@@ -19,7 +19,7 @@ export function preprocess(options: AssembleOptions): Preprocessed {
   const pass = new Pass(options, files, new ElfFormat(), symbols);
   const { log } = pass;
   const preprocessor = new Preprocessor({ ...options, preprocessOnly: true }, files, {
-    evaluate: (text, line) => pass.answer({ ...line, text }),
+    evaluate: (text, line, isLenient) => pass.answer({ ...line, text }, isLenient),
     report: (diagnostic) => log.add(diagnostic),
     bits: () => (options.format === 'bin' ? 16 : 32),
   });

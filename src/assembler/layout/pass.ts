@@ -10,16 +10,8 @@ import { Log } from '../reports/log';
 import type { SourceFiles } from '../source/source-files';
 import type { ByteString } from '../source/text';
 import type { Expression, SymbolReference } from '../syntax/expression';
-import { parseExpression } from '../syntax/parser';
-import type {
-  Body,
-  Constant,
-  Data,
-  IncludedBytes,
-  Instruction,
-  Reservation,
-  Statement,
-} from '../syntax/statement';
+import { parseExpression, parseStatement } from '../syntax/parser';
+import type { Body, Constant, Instruction, Statement } from '../syntax/statement';
 import { Evaluator, type Scope } from '../values/evaluator';
 import { toField, type Field } from '../values/field';
 import { DEFAULT_FLOAT_MODE } from '../values/floats';
@@ -52,6 +44,21 @@ export interface AssembledLine {
 /** What `align` and `alignb` expand to. */
 const PADDING = '($-$$) % (';
 
+type Emitter = Exclude<Body, { kind: 'equ' | 'directive' | 'unreadable' }>;
+
+const NO_OPERANDS: Operand[] = [];
+
+/** An address that the linker fills in always takes its full size, but in a jump. */
+function hasFixedSize({ times, body }: Statement, lookups: number, placedLookups: number): boolean {
+  if (!body) return true;
+  if (body.kind === 'directive' || body.kind === 'equ') return false;
+  if (lookups === 0) return true;
+  if (body.kind === 'data') return !times && body.items.every(({ kind }) => kind !== 'list');
+  return (
+    !times && body.kind === 'instruction' && lookups === 1 && placedLookups === 1 && body.mnemonic[0] !== 'j'
+  );
+}
+
 /** One reading of a source, from its first line to its last. */
 export class Pass implements Scope, Target, DirectiveReader {
   readonly log = new Log();
@@ -65,8 +72,8 @@ export class Pass implements Scope, Target, DirectiveReader {
   floatMode = DEFAULT_FLOAT_MODE;
   /** Lines and repetitions so far. */
   work = 0;
-  /** Set when a limit ends the pass. */
-  isRefused = false;
+  /** Lines that went past a limit. One may be the passing effect of a symbol that has not settled. */
+  refusals = 0;
   /** Counts the uses of symbols and of `$`. */
   lookups = 0;
   /** Filled only if they are set. */
@@ -74,7 +81,9 @@ export class Pass implements Scope, Target, DirectiveReader {
   listing: Listing | undefined;
   private lineStart = 0;
   private times = 1;
-  private operands: Operand[] = [];
+  private operands = NO_OPERANDS;
+  /** Those of `lookups` that found a label with a section, or an external symbol. */
+  private placedLookups = 0;
   private needsKnownValues = false;
   /** The labels at this place that nothing follows yet, or else the shape that the next line may extend. */
   private bareLabels: AssemblySymbol[] = [];
@@ -99,24 +108,36 @@ export class Pass implements Scope, Target, DirectiveReader {
     return this.output.section;
   }
 
+  /** Whether another pass is sure to follow, so that only sizes matter in the rest of this one. */
+  get isDraft(): boolean {
+    return this.symbols.unsettled.length > 0;
+  }
+
   get offset(): number {
     return this.output.section.size;
   }
 
-  assemble(line: Line, statement: Statement): void {
+  /** Returns the line's size if no later pass can change it. */
+  assemble(line: Line, statement: Statement): number | undefined {
+    const { lookups, placedLookups } = this;
+    const reports = this.log.count;
     const { section, bits, output } = this;
     const { absolute } = output;
     const firstFixup = section.fixups.length;
     this.work++;
+    this.operands = NO_OPERANDS;
     this.begin(line);
     for (const warning of statement.warnings) this.warn(warning);
     try {
       this.run(statement);
     } catch (problem) {
-      section.size = this.lineStart;
       this.fail(problem);
     }
-    if (!this.assembled && !this.listing) return;
+    const size = section.size - this.lineStart;
+    const isFixed =
+      reports === this.log.count &&
+      hasFixedSize(statement, this.lookups - lookups, this.placedLookups - placedLookups);
+    if (this.isDraft || (!this.assembled && !this.listing)) return isFixed ? size : undefined;
     const { operands, lineStart, times: count } = this;
     const offset = lineStart + Number(absolute?.start ?? 0);
     const assembled = {
@@ -126,24 +147,38 @@ export class Pass implements Scope, Target, DirectiveReader {
       scope: this.symbols.scope,
       section,
       offset,
-      size: section.size - lineStart,
+      size,
       count,
       firstFixup,
       bits,
     };
     this.assembled?.push(assembled);
     this.listing?.add(assembled);
-    this.operands = [];
+    return isFixed ? size : undefined;
   }
 
-  /** The value of an expression in a preprocessor directive; undefined, with an error, if it has none. */
-  answer(line: Line): bigint | undefined {
+  /** In a draft, stands for `assemble` on a line whose size is fixed. */
+  skip(line: Line, { label }: Statement, size: number): void {
+    if (label) {
+      this.begin(line);
+      this.defineLabel(label);
+    }
+    this.section.size += size;
+  }
+
+  private isLenient = false;
+
+  /** The value of an expression in a preprocessor directive: see `PreprocessorClient.evaluate`. */
+  answer(line: Line, isLenient: boolean): bigint | undefined {
     this.begin(line);
+    this.isLenient = isLenient;
     try {
       return this.plainNumber(this.known(parseExpression(line.text)), undefined, 'this');
     } catch (problem) {
-      this.fail(problem);
+      if (!isLenient || !(problem instanceof Problem)) this.fail(problem);
       return undefined;
+    } finally {
+      this.isLenient = false;
     }
   }
 
@@ -156,11 +191,12 @@ export class Pass implements Scope, Target, DirectiveReader {
   }
 
   valueOf(reference: SymbolReference): Value {
-    const symbol = this.symbols.use(reference.name);
+    const symbol = this.symbols.use(reference);
     this.lookups++;
-    if (this.needsKnownValues && !this.symbols.isDefined(symbol)) {
+    if (this.needsKnownValues && !this.symbols.isDefined(symbol) && !(this.isLenient && symbol.value)) {
       throw new Problem('not-yet-defined', `'${symbol.name}' must be defined before this line`, reference);
     }
+    if (symbol.base && !symbol.isConstant) this.placedLookups++;
     if (symbol.value) return symbol.value;
     this.log.undefinedSymbol(symbol, reference, this.line, this.symbols.scope);
     return UNKNOWN;
@@ -211,7 +247,17 @@ export class Pass implements Scope, Target, DirectiveReader {
 
   /** A number that cannot be negative; 0 while it depends on a symbol with no value. */
   count(expression: Expression, user: string): number {
-    const count = this.plainNumber(this.evaluator.evaluate(expression), expression, `the count for ${user}`);
+    const value = this.evaluator.evaluate(expression);
+    if (user === 'times' || user === 'dup') {
+      if (value.unknown) this.symbols.forwardCounts.add(expression);
+      else if (this.symbols.forwardCounts.has(expression)) {
+        const hint = 'Move the definitions that it uses above this line.';
+        this.error(
+          new Problem('forward-count', `the count for ${user} depends on a later line`, expression, { hint }),
+        );
+      }
+    }
+    const count = this.plainNumber(value, expression, `the count for ${user}`);
     if (count >= 0n) return Number(count);
     const hint =
       user === 'times'
@@ -235,11 +281,14 @@ export class Pass implements Scope, Target, DirectiveReader {
 
   private fail(problem: unknown): void {
     if (!(problem instanceof Problem)) throw problem;
+    if (problem.code === 'limit') this.refusals++;
     this.error(problem);
-    this.isRefused ||= problem.code === 'limit';
   }
 
   private run(statement: Statement): void {
+    const mode = 2 * (this.bits + this.cpu) + Number(this.prefersBnd);
+    if (statement.body?.kind === 'encoded' && statement.body.mode !== mode)
+      statement.body = parseStatement(this.line.text).body;
     const { label, times, body } = statement;
     if (body?.kind === 'equ') return this.defineConstant(label, body);
     if (label && body?.kind === 'unreadable' && !statement.hasColon) {
@@ -257,13 +306,27 @@ export class Pass implements Scope, Target, DirectiveReader {
       return;
     }
     this.times = times ? this.count(times, 'times') : 1;
-    const hasValues = this.emit(body, this.times, statement.isConstant);
-    if (this.offset > this.lineStart) this.account(body, hasValues);
+    const dependencies = this.output.placeDependencies + this.log.count;
+    const hasValues = this.emit(body, this.times);
+    const isReusable =
+      statement.isConstant && !times && dependencies === this.output.placeDependencies + this.log.count;
+    if (body.kind === 'instruction' && isReusable && !this.assembled && !this.section.isReserved) {
+      const { mnemonic, start, end } = body;
+      statement.body = {
+        kind: 'encoded',
+        mnemonic,
+        start,
+        end,
+        mode,
+        bytes: this.section.textFrom(this.lineStart),
+      };
+    }
+    if (this.offset > this.lineStart && !this.isDraft) this.account(body, hasValues);
   }
 
   private define(label: SymbolReference, base: Base | undefined, number: bigint): AssemblySymbol {
     const { name } = label;
-    const symbol = this.symbols.get(name);
+    const symbol = this.symbols.resolve(label);
     if (name[1] === '.' && name[0] === '.' && name[2] !== '@') {
       const hint = name === '..start' ? 'Name the entry point _start, and declare it global.' : undefined;
       this.error(
@@ -277,8 +340,9 @@ export class Pass implements Scope, Target, DirectiveReader {
   }
 
   private defineLabel(label: SymbolReference): void {
-    this.bareLabels.push(this.define(label, this.output.base, this.output.addressAt(this.lineStart)));
-    if (label.name[0] !== '.') this.symbols.scope = label.name;
+    const symbol = this.define(label, this.output.base, this.output.addressAt(this.lineStart));
+    if (label.name[0] !== '.') this.symbols.owner = symbol;
+    if (!this.isDraft) this.bareLabels.push(symbol);
   }
 
   private defineConstant(label: SymbolReference | undefined, body: Constant): void {
@@ -299,14 +363,12 @@ export class Pass implements Scope, Target, DirectiveReader {
   }
 
   /** Returns whether the bytes have values, as reserved space has not. */
-  private emit(
-    body: Instruction | Data | Reservation | IncludedBytes,
-    count: number,
-    isConstant: boolean,
-  ): boolean {
+  private emit(body: Emitter, count: number): boolean {
     const { output } = this;
     let hasValues = body.kind !== 'reserve';
-    if (body.kind === 'reserve') {
+    if (body.kind === 'encoded') {
+      output.section.text(body.bytes);
+    } else if (body.kind === 'reserve') {
       output.reserve(count * body.unit * this.count(body.count, body.mnemonic));
     } else if (body.kind === 'data') {
       output.repeat(count, () => (hasValues = emitItems(this, body.items)));
@@ -315,47 +377,26 @@ export class Pass implements Scope, Target, DirectiveReader {
       output.requireRoom(bytes.length * count);
       output.repeat(count, () => output.section.append(bytes));
     } else if (count === 1) {
-      this.emitInstruction(body, isConstant);
+      this.emitInstruction(body);
     } else {
-      output.repeat(count, () => this.emitInstruction(body, isConstant));
+      output.repeat(count, () => this.emitInstruction(body));
     }
     return hasValues;
   }
 
-  private emitInstruction(instruction: Instruction, isConstant: boolean): void {
-    const { section, output, log } = this;
-    const mode = 2 * (this.bits + this.cpu) + Number(this.prefersBnd);
-    const { remembered } = instruction;
-    if (remembered?.mode === mode) {
-      for (const byte of remembered.bytes) section.byte(byte);
-      this.operands = remembered.operands;
-      return;
-    }
-    const start = section.size;
-    const dependencies = output.placeDependencies + log.count;
-    const operands = instruction.operands.map((syntax) => evaluateOperand(syntax, this.evaluator, this));
-    this.operands = operands;
-    encodeInstruction(instruction, operands, this);
-    if (isConstant && !section.isReserved && dependencies === output.placeDependencies + log.count) {
-      instruction.remembered = { mode, operands, bytes: section.copyFrom(start) };
-    }
+  private emitInstruction(instruction: Instruction): void {
+    this.operands = instruction.operands.map((syntax) => evaluateOperand(syntax, this.evaluator, this));
+    encodeInstruction(instruction, this.operands, this);
   }
 
   /** Notes which line made the bytes, and checks that they belong in this section. */
-  private account(
-    body: Exclude<Body, { kind: 'equ' | 'directive' | 'unreadable' }>,
-    hasValues: boolean,
-  ): void {
+  private account(body: Emitter, hasValues: boolean): void {
     const { section, lineStart: start, line } = this;
     const size = section.size - start;
     this.format.touch(section);
-    section.lines.push({
-      start,
-      size,
-      origin: line.origin,
-      kind: body.kind === 'instruction' ? 'code' : 'data',
-    });
-    const isDescribed = body.kind !== 'instruction' && (this.bareLabels.length > 0 || this.openShape);
+    const isCode = body.kind === 'instruction' || body.kind === 'encoded';
+    section.lines.push({ start, size, origin: line.origin, kind: isCode ? 'code' : 'data' });
+    const isDescribed = !isCode && (this.bareLabels.length > 0 || this.openShape);
     this.describe(isDescribed && !line.text.includes(PADDING) ? shapeOf(body, size) : undefined);
     if (hasValues !== section.isReserved) return;
     if (this.output.absolute) {
@@ -363,10 +404,7 @@ export class Pass implements Scope, Target, DirectiveReader {
         'Inside struc and after absolute, only resb and its like may stand. Is an endstruc or a section missing?';
       this.error(new Problem('code-in-absolute', 'there is no section here to hold bytes', body, { hint }));
     } else if (hasValues) {
-      const hint =
-        body.kind === 'instruction'
-          ? 'Put section .text before the code.'
-          : 'Move it to section .data, or use resb.';
+      const hint = isCode ? 'Put section .text before the code.' : 'Move it to section .data, or use resb.';
       this.warn(
         new Problem('other', `${section.name} holds only zeros, so these bytes are lost`, body, { hint }),
       );

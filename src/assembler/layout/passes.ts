@@ -7,14 +7,21 @@ import { Problem } from '../problem';
 import { Listing } from '../reports/listing';
 import type { SourceFiles } from '../source/source-files';
 import type { ByteString } from '../source/text';
+import { evaluateConstant } from '../syntax/constant';
 import { parseStatement } from '../syntax/parser';
 import type { Statement } from '../syntax/statement';
 import type { Format } from './format';
 import { Pass } from './pass';
 import type { SymbolTable } from './symbols';
 
+const MOST_REFUSALS = 100;
+/** After a fatal error, more lines than this are not worth assembling for the sake of their own errors. */
+const RUNAWAY_LINES = 50_000;
+
 /** What the preprocessor gave in one pass. */
-type Recording = ({ line: Line; statement: Statement } | { diagnostic: Diagnostic })[];
+type Recording = (
+  { line: Line; statement: Statement | undefined; fixedSize: number | undefined } | { diagnostic: Diagnostic }
+)[];
 
 /**
  * Assembles a source again and again, until no symbol changes after it was used. Every choice of
@@ -36,7 +43,7 @@ export class Passes {
 
   /** Whether a fatal error or a limit kept the pass from reaching the last line. */
   get isCutShort(): boolean {
-    return this.pass.isRefused || this.preprocessor.stopped;
+    return this.isRefused || this.preprocessor.stopped;
   }
 
   run(): void {
@@ -47,15 +54,15 @@ export class Passes {
       const pass = (this.pass = new Pass(this.options, this.files, this.format, this.symbols));
       if (this.options.index) pass.assembled = [];
       if (this.options.listing) pass.listing = new Listing();
-      if (this.recording) this.replay(this.recording);
+      if (this.recording) this.play(this.recording);
       else this.read();
 
       const { unsettled } = this.symbols;
       if (unsettled.length === 0 || this.isCutShort) return;
       stalled = unsettled.length < fewest ? 0 : stalled + 1;
       fewest = Math.min(fewest, unsettled.length);
-      work += pass.work;
-      if (stalled > LIMITS.stalledPasses || (work > LIMITS.work && count >= LIMITS.guaranteedPasses)) {
+      work = stalled > 0 ? work + pass.work : 0;
+      if (stalled > LIMITS.stalledPasses || (work > LIMITS.work && stalled >= LIMITS.guaranteedPasses)) {
         const [{ name, origin = pass.line.origin }] = unsettled;
         const hint = 'Look for an equ, times or resb whose value depends on itself.';
         const problem = new Problem('unsettled', `'${name}' still changes after ${count} passes`, undefined, {
@@ -66,42 +73,68 @@ export class Passes {
     }
   }
 
-  private replay(recording: Recording): void {
+  private get isRefused(): boolean {
+    return this.pass.refusals > MOST_REFUSALS;
+  }
+
+  private play(recording: Recording): void {
     const { pass } = this;
     for (const entry of recording) {
-      if ('diagnostic' in entry) pass.log.add(entry.diagnostic);
-      else pass.assemble(entry.line, entry.statement);
-      if (pass.isRefused) return;
+      if (this.isRefused) return;
+      if ('diagnostic' in entry) {
+        pass.log.add(entry.diagnostic);
+        continue;
+      }
+      const { line, fixedSize } = entry;
+      const statement = (entry.statement ??= this.parse(line.text));
+      if (fixedSize !== undefined && pass.isDraft) pass.skip(line, statement, fixedSize);
+      else entry.fixedSize = pass.assemble(line, statement);
     }
   }
 
+  private parse(text: ByteString): Statement {
+    let statement = this.statements.get(text);
+    if (!statement) this.statements.set(text, (statement = parseStatement(text)));
+    return statement;
+  }
+
+  /** Lines wait until the preprocessor needs what they define, so that a runaway is refused without assembling it. */
   private read(): void {
-    const { pass, statements } = this;
-    const { listing, log } = pass;
+    const { pass } = this;
+    const { listing } = pass;
     const recording: Recording = [];
+    let played = 0;
     let isRepeatable = !listing;
+    const catchUp = (): void => {
+      this.play(recording.slice(played));
+      if (!isRepeatable) recording.length = 0;
+      played = recording.length;
+    };
     const client: PreprocessorClient = {
-      evaluate: (text, line) => {
-        const before = pass.lookups + log.count;
-        const value = pass.answer({ ...line, text });
+      evaluate: (text, line, isLenient) => {
         pass.work++;
-        isRepeatable &&= before === pass.lookups + log.count;
-        return value;
+        const constant = text.includes('__?') ? undefined : evaluateConstant(text);
+        if (constant !== undefined) return constant;
+        isRepeatable = false;
+        catchUp();
+        return pass.answer({ ...line, text }, isLenient);
       },
-      report: (diagnostic) => {
-        log.add(diagnostic);
-        recording.push({ diagnostic });
+      report: (diagnostic) => recording.push({ diagnostic }),
+      bits: () => {
+        catchUp();
+        return pass.bits;
       },
-      bits: () => pass.bits,
       list: listing && ((written, origin, depth) => listing.read(written, origin, depth)),
     };
     const preprocessor = (this.preprocessor = new Preprocessor(this.options, this.files, client));
-    for (let line; !pass.isRefused && (line = preprocessor.next());) {
-      let statement = statements.get(line.text);
-      if (!statement) statements.set(line.text, (statement = parseStatement(line.text)));
-      if (isRepeatable) recording.push({ line, statement });
-      pass.assemble(line, statement);
+    for (let line; !this.isRefused && (line = preprocessor.next());) {
+      recording.push({ line, statement: undefined, fixedSize: undefined });
+      if (listing) catchUp();
     }
+    if (preprocessor.stopped && recording.length - played > RUNAWAY_LINES) {
+      return this.play(recording.slice(played).filter((entry) => 'diagnostic' in entry));
+    }
+    catchUp();
     if (isRepeatable) this.recording = recording;
   }
 }

@@ -29,8 +29,9 @@ export interface PreprocessorClient {
   /**
    * The value of a whole expression in `%if`, `%assign`, `%rep` and their like, with macros expanded.
    * If it has none, the client reports why and answers undefined.
+   * @param isLenient Nothing is reported, and a symbol that is defined later has its value of the last pass.
    */
-  evaluate(expression: ByteString, line: Line): bigint | undefined;
+  evaluate(expression: ByteString, line: Line, isLenient: boolean): bigint | undefined;
   report(diagnostic: Diagnostic): void;
   /** For `__?BITS?__`. */
   bits(): number;

@@ -65,7 +65,9 @@ export function listArguments(pass: Pass, tokens: Tokens, from: number): Argumen
 export function withoutEmptyEnd({ tokens, starts }: ArgumentList): ArgumentList | undefined {
   if (starts.length < 2 || starts[starts.length - 1] < tokens.length) return undefined;
   const comma = tokens.findLastIndex((each) => isOperator(each, ','));
-  return { tokens: tokens.slice(0, comma), starts: starts.slice(0, -1) };
+  // NASM leaves the comma after a braced or empty argument, where a greedy parameter can still see it.
+  const stays = /^[{,]$/.test(tokens[starts[starts.length - 2]].text);
+  return { tokens: tokens.slice(0, comma + Number(stays)), starts: starts.slice(0, -1) };
 }
 
 function findMacro(pass: Pass, tokens: Tokens, at: number): Match | undefined {

@@ -33,15 +33,22 @@ function anyName(what: string, holds: (pass: Pass, name: Token) => boolean): Tes
 function identical(fold: (text: string) => string): Test {
   const content = ({ kind, text }: Token): string => fold(kind === 'string' ? unquote(text) : text);
   return (pass, operands, directive) => {
-    const [left, right, extra] = splitAtCommas(expanded(pass, operands));
-    const matches = (each: Token, index: number): boolean =>
-      each.kind === right[index]?.kind && content(each) === content(right[index]);
-    // NASM minds a second comma only if the comparison gets that far.
-    if (!right || (extra && left.length > right.length && left.slice(0, right.length).every(matches))) {
+    const [left, right, extra] = splitAtCommas(expand(pass, operands));
+    const refuse = (): undefined => {
       pass.error('directive-operand', `${directive} compares two texts with one comma between them`);
-      return undefined;
+    };
+    if (!right) return refuse();
+    let [at, other] = [0, 0];
+    // As in NASM, the walk ends with the shorter side: a blank that is left over makes the two differ.
+    while (at < left.length && other < right.length) {
+      if (left[at].kind === 'space') at++;
+      else if (right[other].kind === 'space') other++;
+      else if (left[at].kind !== right[other].kind || content(left[at++]) !== content(right[other++]))
+        return false;
     }
-    return !extra && left.length === right.length && left.every(matches);
+    // It minds a second comma only if the comparison gets that far.
+    if (extra && at < left.length) return refuse();
+    return !extra && at === left.length && other === right.length;
   };
 }
 
@@ -131,7 +138,13 @@ for (const [suffix, test] of Object.entries(TESTS)) {
       const conditional = innermost(pass, directive);
       if (!conditional || !nextBranch(pass, conditional, directive)) return;
       // The line was read while skipping, so its parameters are still as written.
+      pass.isLenient = true;
       conditional.state = decide(pass, substituteParameters(pass, operands), directive);
+      pass.isLenient = false;
+      if (conditional.state !== 'done') return;
+      pass.warn('pp-elif-invalid', `this ${directive} cannot be tested, so no branch from here on is taken`, {
+        hint: 'Is a name in it not defined?',
+      });
     };
   }
 }

@@ -50,6 +50,8 @@ export function define(pass: Pass, name: Token, body: Tokens, shape: Shape = {})
     const macro = new SingleLineMacro(bare, isCaseSensitive, body, parameters);
     macro.isAlias = isAlias;
     macro.isStandard = pass.frame.place !== undefined && pass.place.origin.line > 0;
+    // One more macro costs far more than its tokens.
+    if (!old) pass.spend(64);
     table.add(macro, old && replaces(pass, macro, old) ? old : undefined);
     if (!macro.isStandard && target.kind === 'name') pass.recorder?.singleLineMacro(macro, pass.place);
     return;

@@ -1,4 +1,5 @@
 import type { Diagnostic } from '../../objects/diagnostic';
+import { findPastedCharacter } from '../source/pasted';
 import type { SourceFiles } from '../source/source-files';
 import { columnAt, fromUnicode, toUnicode, type ByteString } from '../source/text';
 import { unquote } from '../syntax/literals';
@@ -9,7 +10,7 @@ import { LIMITS, PassEnded } from './limits';
 import { MultiLineMacros } from './multi-line-macros';
 import { NameFilter } from './name-filter';
 import { SingleLineMacros } from './single-line-macros';
-import { builtInLines, type SourceLine } from './source-lines';
+import { SourceLine } from './source-lines';
 import { trim, type Token, type Tokens } from './tokens';
 
 export interface Context {
@@ -48,8 +49,12 @@ export class Pass {
   expansionDepth = 0;
   /** Set once the source is read: looking at its macros afterwards reports nothing. */
   isQuiet = false;
+  /** Set while an `%elif` is tested. NASM still counts that line as skipped, and drops its errors. */
+  isLenient = false;
   private addedLines = 0;
   private tokensHandled = 0;
+  /** Lines that stand in no file: those of standard macros and of the command line. */
+  private readonly builtInLines = new Map<ByteString, SourceLine>();
   private readonly reported = new Set<string>();
 
   constructor(
@@ -79,7 +84,12 @@ export class Pass {
 
   /** Reads these lines next, as if they were the current one. */
   openBuiltIn(kind: Frame['kind'], texts: readonly ByteString[]): Frame {
-    const frame = this.open(kind, builtInLines(texts));
+    const lines = texts.map((text) => {
+      const line = this.builtInLines.get(text) ?? new SourceLine(text, '', 0);
+      this.builtInLines.set(text, line);
+      return line;
+    });
+    const frame = this.open(kind, lines);
     frame.place = this.place;
     frame.isListed = frame.isAdded = false;
     return frame;
@@ -134,7 +144,7 @@ export class Pass {
     if (/^\d{1,18}$/.test(text)) return BigInt(text);
     this.spend(2 * tokens.length);
     if (this.isQuiet) return undefined;
-    if (text !== '') return this.client.evaluate(text, { text, ...this.place });
+    if (text !== '') return this.client.evaluate(text, { text, ...this.place }, this.isLenient);
     this.error('expression-expected', 'an expression is missing here');
     return undefined;
   }
@@ -168,12 +178,13 @@ export class Pass {
 
   fatal(code: string, message: ByteString, details?: Details): never {
     this.reported.clear();
+    this.isLenient = false;
     this.error(code, message, details);
     throw new PassEnded();
   }
 
   error(code: string, message: ByteString, details?: Details): void {
-    this.report('error', code, message, details);
+    if (!this.isLenient) this.report('error', code, message, details);
   }
 
   /** `code` is NASM's name for the class of warning, so that `[warning -name]` applies to it. */
@@ -197,6 +208,9 @@ export class Pass {
     if (this.reported.has(key) || (this.reported.size >= MAX_REPORTS && severity === 'warning')) return;
     if (this.reported.size >= 2 * MAX_REPORTS) throw new PassEnded();
     this.reported.add(key);
+    const pasted =
+      severity === 'error' && code !== 'user' && code !== 'limit' && findPastedCharacter(written);
+    if (pasted) return this.client.report({ ...pasted, origin });
     const diagnostic: Diagnostic = { severity, code, message: toUnicode(message), origin };
     if (details?.hint) diagnostic.hint = details.hint;
     const start = details?.about ? written.indexOf(details.about) : -1;

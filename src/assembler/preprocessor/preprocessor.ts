@@ -1,5 +1,4 @@
 import { closest, distance } from 'fastest-levenshtein';
-import { findPastedCharacter } from '../source/pasted';
 import type { SourceFiles } from '../source/source-files';
 import { fromUnicode, toUnicode, type ByteString } from '../source/text';
 import { evaluateConstant } from '../syntax/constant';
@@ -171,8 +170,6 @@ export class Preprocessor {
 
   private reportUnknown({ key, text }: Token): void {
     const { pass } = this;
-    const pasted = findPastedCharacter(pass.place.written);
-    if (pasted) return pass.client.report({ ...pasted, origin: pass.place.origin });
     if (DIRECTIVES.has(key)) {
       return pass.error('unknown-directive', `a single-line macro cannot expand to the directive ${text}`);
     }

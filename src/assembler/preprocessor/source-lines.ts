@@ -42,8 +42,3 @@ export function logicalLines(file: SourceFile): SourceLine[] {
   }
   return logical;
 }
-
-/** Lines that stand in no file: those of standard macros and of the command line. */
-export function builtInLines(texts: readonly ByteString[]): SourceLine[] {
-  return texts.map((text) => new SourceLine(text, '', 0));
-}
