@@ -5,11 +5,11 @@ import iced from 'iced-x86';
 const { Code, CodeExt, CpuidFeature, EncodingKind, Instruction, MemorySizeExt, Mnemonic, OpCodeOperandKind } =
   iced;
 
-/** Undocumented duplicates, and instructions that NASM 2.16 does not have or that need MPX or AVX registers. */
+/** Undocumented duplicates, and instructions that NASM 2.16 does not have or that need AVX registers. */
 const LEFT_OUT = new RegExp(
   [
     '_(82|F[67]r1|D[C-F][CD][08]|0F7E|[EF][1-9A-F])$',
-    '^(Reservednop|Prefetchreserved|Cyrix|Via|Ccs|Bnd|Sal_|Nopw|Wait|Jmpe|Bswap_r16|Mov[sz]x_r16_rm16)',
+    '^(Reservednop|Prefetchreserved|Cyrix|Via|Ccs|Sal_|Nopw|Wait|Jmpe|Bswap_r16|Mov[sz]x_r16_rm16)',
     '^(Aes.*kl|Encodekey|Loadiwkey|Enqcmd|Movdir64b|Umonitor|Invlpg[ab]|Tlbsync|Tdcall|Mcommit|Rdpru|Altinst)',
     '^(Fstpnce|Fn?st(dw|sg)|Frstpm|Fsetpm|Ftstp|Fri(nt2|chop|near)|Storeall|(Rd|Wr)udbg|Xs.*_alt|Xsha512|Aor)',
     // NASM 2.16.01 has wrong opcodes for these, or keeps them for 64-bit mode.
@@ -99,6 +99,8 @@ function operandSpec(kind, info, name) {
   if (/^imm8(_2nd)?$/.test(kind) && TAKES_NO_SIZE.test(name)) return 'n8';
   if (OPERANDS[kind]) return OPERANDS[kind];
   if (/^(es_rDI|seg_r)/.test(kind) || (kind === 'dx' && /^(Ins|Outs)[bwd]_/.test(name))) return undefined;
+  if (/^mem_(mib|mpx)$/.test(kind)) return '/mib';
+  if (kind.endsWith('_or_mem_mpx')) return `${kind.split('_')[0]}/m`;
   if (kind === 'mem_offs') return `moffs${bits}`;
   if (kind === 'mem') {
     if (/^(Call|Jmp)_/.test(name)) return `/far${info.operandSize}`;
@@ -144,7 +146,8 @@ function readForm(name, code, info) {
 
 function readIced() {
   const forms = [];
-  const elsewhere = new Set(['retq', 'retfq', 'retnq']);
+  const hints = Array.from({ length: 64 }, (_, index) => `hint_nop${index}`);
+  const elsewhere = new Set(['retq', 'retfq', 'retnq', 'smintold', ...hints]);
   for (const [name, code] of Object.entries(Code)) {
     if (typeof code !== 'number') continue;
     const info = CodeExt.opCode(code);

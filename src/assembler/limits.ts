@@ -15,13 +15,12 @@ export const LIMITS = {
   expressionTerms: 2000,
   /** Passes in a row that settle no more symbols than an earlier one. */
   stalledPasses: 100,
-  /** Lines assembled in all passes together; a long source still gets `guaranteedPasses`. */
-  work: 3_000_000,
-  guaranteedPasses: 12,
+  /** Lines assembled in such passes together; a long source still gets `guaranteedPasses` of them. */
+  work: 1_500_000,
+  guaranteedPasses: 3,
   diagnostics: 200,
 };
 
-/** Ends the pass. */
 export function refusal(excess: string, hint?: string): Problem {
   return new Problem('limit', `${excess}, the limit`, undefined, { hint });
 }

@@ -40,7 +40,8 @@ export function addressSize(operand: Operand, prefix: string | undefined, bits: 
   return size || bits;
 }
 
-export function encodeAddress(operand: Operand, size: number): Address {
+/** `noSplit` keeps `[eax*2]` from becoming the shorter `[eax+eax]`. */
+export function encodeAddress(operand: Operand, size: number, noSplit: boolean): Address {
   const { registers } = operand;
   if (registers.length === 0)
     return { modRm: size === 16 ? 6 : EBP, sib: undefined, displacementBytes: size / 8 };
@@ -52,7 +53,7 @@ export function encodeAddress(operand: Operand, size: number): Address {
       'Negate it first with neg, and add it.',
     );
   }
-  return size === 16 ? encode16(operand) : encode32(operand);
+  return size === 16 ? encode16(operand) : encode32(operand, noSplit);
 }
 
 function withDisplacement(
@@ -85,19 +86,17 @@ function encode16(operand: Operand): Address {
 type Roles = [base: Register | undefined, index: Register | undefined, scale: number];
 
 /** Where several encodings mean the same, this is NASM's choice. */
-function chooseRoles(operand: Operand): Roles {
-  const { registers, hint, syntax } = operand;
+function chooseRoles(operand: Operand, noSplit: boolean): Roles {
+  const { registers, hint } = operand;
   const [first, second] = registers;
   const isScaled = (register: Register): boolean => hint?.first === register && hint.use === 'scaled';
   if (registers.length === 1) {
     const { register, factor } = first;
     const mayIndex = register.number !== ESP;
     if (factor === 1) {
-      return syntax.noSplit && mayIndex && isScaled(register)
-        ? [undefined, register, 1]
-        : [register, undefined, 1];
+      return noSplit && mayIndex && isScaled(register) ? [undefined, register, 1] : [register, undefined, 1];
     }
-    const splits = factor === 2 ? !syntax.noSplit || hint?.use === 'summed' : SCALES.includes(factor - 1);
+    const splits = factor === 2 ? !noSplit || hint?.use === 'summed' : SCALES.includes(factor - 1);
     return splits ? [register, register, factor - 1] : [undefined, register, factor];
   }
   if (first.factor !== 1 && second.factor !== 1)
@@ -109,8 +108,8 @@ function chooseRoles(operand: Operand): Roles {
   return index.number === ESP ? [index, base, 1] : [base, index, 1];
 }
 
-function encode32(operand: Operand): Address {
-  const [base, index, scale] = chooseRoles(operand);
+function encode32(operand: Operand, noSplit: boolean): Address {
+  const [base, index, scale] = chooseRoles(operand, noSplit);
   if (index?.number === ESP) throw invalid(operand, 'esp cannot be multiplied in an address');
   if (!SCALES.includes(scale))
     throw invalid(operand, `a register cannot be multiplied by ${scale} in this address`);
@@ -120,4 +119,18 @@ function encode32(operand: Operand): Address {
   return index || base.number === ESP
     ? withDisplacement(operand, 32, ESP, needsOne, sib)
     : withDisplacement(operand, 32, base.number, needsOne);
+}
+
+/** MPX lets the index be an operand of its own: `bndldx bnd0, [eax], ebx`. */
+export function withIndexInAddress(operands: Operand[]): Operand[] {
+  const index = operands.find(({ register }) => register?.group === 'r32')?.register;
+  if (!index || operands.length !== 3) return operands;
+  const hint = { first: index, use: 'scaled' } as const;
+  return operands
+    .filter(({ register }) => register !== index)
+    .map((each) =>
+      each.kind === 'memory'
+        ? { ...each, hint, registers: [...each.registers, { register: index, factor: 1 }] }
+        : each,
+    );
 }

@@ -3,7 +3,7 @@ import { sizeName } from '../syntax/keywords';
 import type { Instruction } from '../syntax/statement';
 import { isAbsolute, type Field } from '../values/field';
 import type { Base } from '../values/value';
-import { addressSize, encodeAddress } from './address';
+import { addressSize, encodeAddress, withIndexInAddress } from './address';
 import { CPU_LEVELS, formsOf, type Form, type OperandForm } from './forms';
 import { fits, isSignedByte, possibleSizes, takesSizeFromMode } from './match';
 import { missingSize, noSuchForm } from './mismatch';
@@ -45,9 +45,11 @@ const OPERAND_SIZE = 0x66;
 const ADDRESS_SIZE = 0x67;
 const NEAR_JUMP = 0xe9;
 
-export function encodeInstruction(instruction: Instruction, operands: Operand[], target: Target): void {
+export function encodeInstruction(instruction: Instruction, written: Operand[], target: Target): void {
+  const { mnemonic } = instruction;
+  const operands = mnemonic === 'bndldx' || mnemonic === 'bndstx' ? withIndexInAddress(written) : written;
   const { bits } = target;
-  const forms = formsOf(instruction.mnemonic);
+  const forms = formsOf(mnemonic);
   const elidesLock = instruction.prefixes.repeat?.[0] === 'x';
   let tooNew: Form | undefined;
   for (const form of forms) {
@@ -102,9 +104,9 @@ function prefixBytes({ prefixes }: Instruction, form: Form, addressing: number, 
   const { wait, repeat, lock, segment, operandSize, addressSize } = prefixes;
   const bytes: number[] = [];
   if (wait || form.waits) bytes.push(WAIT);
-  const repeating = repeat ?? (target.prefersBnd ? 'bnd' : '');
+  const repeating = repeat ?? (form.repeats ? 'rep' : target.prefersBnd ? 'bnd' : '');
   const repeatByte = repeating && (repeating !== 'bnd' || form.takesBnd) && PREFIX_BYTES[repeating];
-  if (repeatByte && !form.repeats) bytes.push(repeatByte);
+  if (repeatByte) bytes.push(repeatByte);
   if (lock) bytes.push(LOCK);
   const segmentByte = segment && PREFIX_BYTES[segment];
   if (segmentByte) bytes.push(segmentByte);
@@ -146,9 +148,11 @@ function emit(instruction: Instruction, form: Form, operands: Operand[], target:
   let opcodeRegister = 0;
   let modRm = (form.extension ?? 0) << 3;
   let memory: Operand | undefined;
+  let keepsIndex = false;
   for (let index = 0; index < operands.length; index++) {
     const { register, syntax } = operands[index];
-    const { place, kind } = form.operands[index];
+    const { place, kind, spelling } = form.operands[index];
+    keepsIndex ||= spelling === '/mib';
     if (!register) {
       if (kind === 'memory' || kind === 'offset') memory = operands[index];
       continue;
@@ -169,7 +173,7 @@ function emit(instruction: Instruction, form: Form, operands: Operand[], target:
   const addressing = memory
     ? addressSize(memory, instruction.prefixes.addressSize, target.bits)
     : target.bits;
-  const address = memory && encodeAddress(memory, addressing);
+  const address = memory && encodeAddress(memory, addressing, memory.syntax.noSplit || keepsIndex);
   checkPrefixes(instruction, form, operands, target);
 
   for (const byte of prefixBytes(instruction, form, addressing, target)) target.byte(byte);

@@ -6,7 +6,8 @@ import { forms as TABLE, unsupported } from './forms.generated.json';
  * - `r32` a register in ModRM's reg field, `r32+` added to the opcode, `r32/` in the r/m field, `r32*` in both
  * - `=eax` that register, not encoded; `to` an x87 register after the word `to`
  * - `/m32` memory of that size, `r32/m32` that or a register, `/m` memory with no size, `/any` with any size,
- *   `/far32` a far pointer in memory, `moffs32` an address without registers
+ *   `/mib` with a base and an index that count apart, `/far32` a far pointer in memory,
+ *   `moffs32` an address without registers
  * - `i8` `i16` `i32` an immediate, `u8` an unsigned one, `n8` the same if no size is written,
  *   `s8` a byte that is sign-extended, `b8` the same
  *   but only if `byte` is written, `one` the number 1
@@ -37,7 +38,7 @@ export interface Form {
   /** Whether the mode's own operand size chooses this form when no operand has a size. */
   native: boolean;
   waits: boolean;
-  /** Whether its opcode begins with a `rep`, which may then be written too. */
+  /** Whether it always has a `rep`, written or not. */
   repeats: boolean;
   lockable: boolean;
   takesBnd: boolean;
@@ -73,6 +74,7 @@ export function formsOf(mnemonic: string): Form[] {
 function parseForm(text: string): Form {
   const [operands, code, flagText] = text.split('|');
   const [opcode, extension, suffix = ''] = code.split(/\/(.)/);
+  const repeats = /^F3 0F A[67]/.test(opcode);
   const flags = flagText.split(' ');
   const bytes = (hex: string): number[] =>
     hex
@@ -83,14 +85,14 @@ function parseForm(text: string): Form {
     flags.includes(`${letter}16`) ? 16 : flags.includes(`${letter}32`) ? 32 : 0;
   return {
     operands: operands ? operands.split(',').map(parseOperand) : [],
-    opcode: bytes(opcode),
+    opcode: bytes(opcode).slice(repeats ? 1 : 0),
     extension: extension === undefined ? undefined : Number(extension) || 0,
     suffix: bytes(suffix),
     operandSize: sizeFlag('o'),
     addressSize: sizeFlag('a'),
     cpu: CPU_LEVELS.indexOf(flags[0]),
     native: flags.includes('native'),
-    repeats: /^F3 0F A[67]/.test(opcode),
+    repeats,
     waits: flags.includes('wait'),
     lockable: flags.includes('lock'),
     takesBnd: flags.includes('bnd'),

@@ -63,7 +63,10 @@ export function noSuchForm(instruction: Instruction, operands: Operand[], bits: 
 
   const counts = [...new Set(forms.map((form) => form.operands.length))].sort();
   if (!counts.includes(operands.length)) {
-    const wanted = `${either(counts.map((count) => COUNTS[count]))} operand${counts.join() === '1' ? '' : 's'}`;
+    const wanted =
+      counts.join() === '0,1'
+        ? 'at most one operand'
+        : `${either(counts.map((count) => COUNTS[count]))} operand${counts.join() === '1' ? '' : 's'}`;
     const hint = /^i?div$|^mul$/.test(mnemonic)
       ? 'The other operand is always eax, with edx for the high half.'
       : undefined;
@@ -110,6 +113,13 @@ export function noSuchForm(instruction: Instruction, operands: Operand[], bits: 
   }
   if (forms.some((form) => fits(form, unsized, bits))) {
     return problem('size-mismatch', `${mnemonic} has no form with this size`, 'Change or remove the size.');
+  }
+  if (mnemonic === 'mov' && first.register?.group === 'sreg') {
+    return problem(
+      'bad-operands',
+      `${first.register.name} cannot be loaded from this`,
+      'Load ax first, and move that.',
+    );
   }
   if (/^(push|pop)$/.test(mnemonic) && sizeOf(first) === 8) {
     return problem(

@@ -1,6 +1,6 @@
 import type { DataShape } from '../../objects/model';
 import { Problem } from '../problem';
-import { toUnicode } from '../source/text';
+import { fromUnicode, toUnicode } from '../source/text';
 import type { Data, DataItem, IncludedBytes, Reservation } from '../syntax/statement';
 import { toField } from '../values/field';
 import { encodeFloat } from '../values/floats';
@@ -27,7 +27,8 @@ export function emitItems(pass: Pass, items: DataItem[]): boolean {
       output.field(toField(value, section, expression), unit, expression);
     } else if (item.kind === 'string') {
       const { text, unit } = item;
-      for (let index = 0; index < text.length; index++) section.byte(text.charCodeAt(index));
+      output.requireRoom(text.length);
+      section.text(text);
       section.zeros((unit - (text.length % unit)) % unit);
     } else if (item.kind === 'float') {
       section.integer(encodeFloat(item.literal, `float${8 * item.unit}`, pass.floatMode, pass), item.unit);
@@ -47,7 +48,7 @@ export function includedBytes(pass: Pass, body: IncludedBytes): Uint8Array {
   const path = files.find(toUnicode(body.file), line.origin.file);
   const bytes = path === undefined ? undefined : files.bytes(path);
   if (!bytes) {
-    const hint = `It was looked for in: ${files.searchFolders(line.origin.file).join(', ')}`;
+    const hint = `It was looked for in: ${fromUnicode(files.searchFolders(line.origin.file).join(', '))}`;
     throw new Problem('file-not-found', `incbin cannot find '${body.file}'`, undefined, { hint });
   }
   const [skipped = 0, most = Infinity] = body.limits.map((limit) => pass.count(limit, 'incbin'));

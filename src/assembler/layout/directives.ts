@@ -86,9 +86,13 @@ const list: Handler = (pass, directive) => {
   pass.listing?.setEnabled(directive.argument[0] === '+');
 };
 
+/** Only those that rename symbols change the output. The first of each kind wins. */
 const pragma: Handler = (pass, { argument }) => {
-  if (!/^\S+\s+[gl]?(pre|post|suf)fix\s/i.test(argument)) return;
-  pass.error(new Problem('unsupported', 'pragmas that rename symbols are not supported'));
+  const [, scope, affix, text] =
+    /^(?:output|elf|elf32)\s+([gl]?)(prefix|suffix|postfix)\b\s*(.*)/i.exec(argument) ?? [];
+  if (!affix) return;
+  const affixes = pass.symbols.affixes[scope.toLowerCase() === 'l' ? 'local' : 'global'];
+  affixes[affix.toLowerCase() === 'prefix' ? 0 : 1] ??= text;
 };
 
 /** Reads the words after the colon in `global table:data hidden (table.end - table)`. */

@@ -15,10 +15,16 @@ function isExported({ linkage }: AssemblySymbol): boolean {
   return linkage !== 'local' && linkage !== 'static';
 }
 
-function objectSymbol(symbol: AssemblySymbol, section: ObjectSymbol['section']): ObjectSymbol {
+function objectSymbol(
+  symbol: AssemblySymbol,
+  section: ObjectSymbol['section'],
+  { affixes }: SymbolTable,
+): ObjectSymbol {
+  const [prefix = '', suffix = ''] =
+    symbol.linkage === 'local' || symbol.linkage === 'common' ? affixes.local : affixes.global;
   const { name, value, attributes = {}, origin, shape } = symbol;
   const result: ObjectSymbol = {
-    name: toUnicode(name),
+    name: toUnicode(prefix + name + suffix),
     section,
     value:
       section === 'common' ? (attributes.alignment ?? 0) : Number(BigInt.asUintN(32, value?.number ?? 0n)),
@@ -50,7 +56,7 @@ export function buildObject(path: string, format: Format, table: SymbolTable, lo
     if (!origin || (linkage === 'extern' && !table.isUsed(symbol))) continue;
     const external = linkage === 'common' ? 'common' : base === symbol ? 'undefined' : undefined;
     const section = !base ? 'absolute' : isSection(base) ? indexes.get(base) : external;
-    if (section !== undefined) add(symbol, objectSymbol(symbol, section));
+    if (section !== undefined) add(symbol, objectSymbol(symbol, section, table));
   }
 
   const indexOf = (base: Base | undefined): number =>

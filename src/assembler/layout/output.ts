@@ -130,7 +130,7 @@ export class Output {
     };
     this.placeDependencies++;
     this.format.checkFixup(fixup, span, pass);
-    if (!section.isReserved) section.fixups.push(fixup);
+    if (!section.isReserved && !pass.isDraft) section.fixups.push(fixup);
     section.integer(size > 4 ? BigInt.asUintN(32, addend) : addend, size);
   }
 }

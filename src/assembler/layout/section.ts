@@ -35,10 +35,10 @@ export class SectionBuilder implements Base {
     return this.isReserved || start === end ? NO_BYTES : this.buffer.subarray(start, end);
   }
 
-  copyFrom(start: number): number[] {
-    const copy: number[] = [];
-    for (let at = start; at < this.size; at++) copy.push(this.buffer[at]);
-    return copy;
+  textFrom(start: number): ByteString {
+    let text = '';
+    for (let at = start; at < this.size; at++) text += String.fromCharCode(this.buffer[at]);
+    return text;
   }
 
   clear(): void {
@@ -55,6 +55,12 @@ export class SectionBuilder implements Base {
   append(bytes: Uint8Array): void {
     const at = this.grow(bytes.length);
     if (!this.isReserved) this.buffer.set(bytes, at);
+  }
+
+  text(bytes: ByteString): void {
+    const at = this.grow(bytes.length);
+    if (this.isReserved) return;
+    for (let index = 0; index < bytes.length; index++) this.buffer[at + index] = bytes.charCodeAt(index);
   }
 
   integer(value: bigint, size: number): void {

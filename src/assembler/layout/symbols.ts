@@ -1,6 +1,7 @@
 import type { DataShape, SourceOrigin } from '../../objects/model';
 import { Problem, type Span } from '../problem';
 import type { ByteString } from '../source/text';
+import type { Expression, SymbolReference } from '../syntax/expression';
 import { offsetFrom, type Base, type Value } from '../values/value';
 
 export type Linkage = 'local' | 'static' | 'global' | 'extern' | 'required' | 'common';
@@ -18,6 +19,8 @@ export class AssemblySymbol implements Base {
   /** The numbers of the latest passes that defined it and that used it. */
   definedIn = 0;
   usedIn = 0;
+  /** Its local labels, by the short names that were used for them. */
+  locals: Map<ByteString, AssemblySymbol> | undefined;
 
   constructor(readonly name: ByteString) {}
 
@@ -45,27 +48,47 @@ export class SymbolTable {
   /** The symbols that this pass used, and then gave another value. It is the last pass if there are none. */
   unsettled: AssemblySymbol[] = [];
   /** The label that local labels belong to. */
-  scope: ByteString = '';
+  owner = new AssemblySymbol('');
+  /** What `%pragma` puts before and after each name in the object. */
+  readonly affixes: Record<'local' | 'global', [prefix?: ByteString, suffix?: ByteString]> = {
+    local: [],
+    global: [],
+  };
+  /** Counts of repetitions that had no value when they were first met, which NASM refuses. */
+  readonly forwardCounts = new Set<Expression>();
   private pass = 0;
   private readonly byName = new Map<ByteString, AssemblySymbol>();
+
+  get scope(): ByteString {
+    return this.owner.name;
+  }
 
   startPass(): void {
     this.pass++;
     this.defined = [];
     this.unsettled = [];
-    this.scope = '';
+    this.owner = new AssemblySymbol('');
   }
 
   /** The symbol that `name` means here. */
   get(name: ByteString): AssemblySymbol {
-    const full = fullName(name, this.scope);
-    let symbol = this.byName.get(full);
-    if (!symbol) this.byName.set(full, (symbol = new AssemblySymbol(full)));
+    if (!isLocal(name)) return this.named(name);
+    const locals = (this.owner.locals ??= new Map());
+    let symbol = locals.get(name);
+    if (!symbol) locals.set(name, (symbol = this.named(this.scope + name)));
     return symbol;
   }
 
-  use(name: ByteString): AssemblySymbol {
-    const symbol = this.get(name);
+  /** As `get`, but faster in later passes. */
+  resolve(reference: SymbolReference): AssemblySymbol {
+    if (reference.resolved) return reference.resolved;
+    const symbol = this.get(reference.name);
+    if (!isLocal(reference.name)) reference.resolved = symbol;
+    return symbol;
+  }
+
+  use(reference: SymbolReference): AssemblySymbol {
+    const symbol = this.resolve(reference);
     symbol.usedIn = this.pass;
     return symbol;
   }
@@ -125,8 +148,18 @@ export class SymbolTable {
         span,
       );
   }
+
+  private named(fullName: ByteString): AssemblySymbol {
+    let symbol = this.byName.get(fullName);
+    if (!symbol) this.byName.set(fullName, (symbol = new AssemblySymbol(fullName)));
+    return symbol;
+  }
+}
+
+function isLocal(name: ByteString): boolean {
+  return name[0] === '.' && name[1] !== '.';
 }
 
 export function fullName(name: ByteString, scope: ByteString): ByteString {
-  return name[0] === '.' && name[1] !== '.' ? scope + name : name;
+  return isLocal(name) ? scope + name : name;
 }

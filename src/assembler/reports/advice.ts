@@ -4,7 +4,7 @@ import { nearMiss } from '../../objects/near-miss';
 import { isMnemonic, mnemonics } from '../instructions/forms';
 import type { AssemblySymbol, SymbolTable } from '../layout/symbols';
 import { Problem, type Advice, type Span } from '../problem';
-import { fromUnicode, type ByteString } from '../source/text';
+import { fromUnicode, toUnicode, type ByteString } from '../source/text';
 import { DIRECTIVES, PSEUDO_INSTRUCTIONS, SIZES } from '../syntax/keywords';
 import { REGISTERS } from '../syntax/registers';
 import type { Entry } from './log';
@@ -142,6 +142,12 @@ function missingComma(text: ByteString, problem: Problem, span: Span): Problem {
   );
 }
 
+/** Compares letters, of which one may take several bytes. */
+function nearName(name: ByteString, names: ByteString[]): ByteString | undefined {
+  const near = nearMiss(toUnicode(name), names.map(toUnicode));
+  return near && fromUnicode(near);
+}
+
 function undefinedSymbol(written: ByteString, scope: ByteString, symbols: SymbolTable): Advice {
   if (/^[a-f][0-9a-f]*h$/i.test(written) && /\d|^[A-F]+h$|^f+h$/.test(written)) {
     return { hint: 'A number must begin with a digit.', replacement: `0${written}` };
@@ -156,7 +162,7 @@ function undefinedSymbol(written: ByteString, scope: ByteString, symbols: Symbol
   if (C_FUNCTIONS.test(written)) return { hint: `To use the C library's, add the line: extern ${written}` };
   const near = locals.includes(`.${written}`)
     ? `.${written}`
-    : nearMiss(written, [...locals, ...names, ...REGISTERS.keys()]);
+    : nearName(written, [...locals, ...names, ...REGISTERS.keys()]);
   return near
     ? meant(near)
     : { hint: `Define it, or if it is in another file, add the line: extern ${written}` };

@@ -76,7 +76,7 @@ export function diagnosticsOf(log: Log, symbols: SymbolTable, isCutShort: boolea
         continue;
       if (!isNew(`${placeKey(line.origin)} ${problem.message}`)) continue;
     }
-    if (counts[entry.severity]++ >= LIMITS.diagnostics && !isCutShort) {
+    if (counts[entry.severity]++ >= LIMITS.diagnostics && !(isCutShort && entry === log.entries.at(-1))) {
       leftOut++;
       continue;
     }

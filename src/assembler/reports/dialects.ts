@@ -57,9 +57,9 @@ const DIALECTS: Dialect[] = [
     hint: 'In NASM the destination comes first, registers have no % and numbers no $, and directives no dot.',
     signs: [
       [/^\.(intel|att)_syntax\b/, 4],
-      [/^[a-z]+\s+.*%[er]?([a-d]x|[sd]i|[sb]p)\b/, 1, 4],
+      [/^(\w+:\s*)?[a-z]+\s+.*%[er]?([a-d]x|[sd]i|[sb]p)\b/, 1, 4],
       [/^(\w+:\s*)?\.(globa?l|section|ascii|asciz|string|long|quad|type|l?comm|equ|cfi_\w+)\s/, 1, 3],
-      [/^(mov|add|sub|cmp|push|pop|xor|lea)[lq]\s/, 1],
+      [/^(\w+:\s*)?(mov|add|sub|cmp|push|pop|xor|lea)[lq]\s/, 1],
     ],
   },
   {
@@ -92,6 +92,7 @@ export function foreignDialect({ path, lines }: SourceFile, format: OutputFormat
       .trim()
       .toLowerCase(),
   );
+  if (code.some((line) => /^%use\s+masm\b/.test(line))) return undefined;
   for (const { what, hint, signs, onlyIn = format } of DIALECTS) {
     let score = 0;
     let first = Infinity;

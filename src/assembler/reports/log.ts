@@ -65,6 +65,7 @@ export class Log {
   }
 
   undefinedSymbol(symbol: AssemblySymbol, span: Span, line: Line, scope: ByteString): void {
+    if (this.kept.error >= MOST_ENTRIES) return void this.count++;
     const problem = new Problem('undefined-symbol', `'${symbol.name}' is not defined`, span);
     this.keep({ severity: 'error', problem, line, scope, symbol });
   }
@@ -104,6 +105,8 @@ export class Log {
 
   private keep(entry: Entry | Diagnostic): void {
     this.count++;
-    if (this.kept[entry.severity]++ < MOST_ENTRIES) this.entries.push(entry);
+    // The preprocessor bounds its own, and its last one may say why the pass ended.
+    if (this.kept[entry.severity]++ < MOST_ENTRIES || !('problem' in entry) || entry.problem.code === 'limit')
+      this.entries.push(entry);
   }
 }

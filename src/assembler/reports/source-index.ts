@@ -8,6 +8,17 @@ import type { Span } from '../problem';
 import { toUnicode } from '../source/text';
 import { isAbsolute } from '../values/field';
 
+const KINDS = {
+  instruction: 'instruction',
+  encoded: 'instruction',
+  unreadable: 'instruction',
+  data: 'data',
+  reserve: 'data',
+  incbin: 'data',
+  equ: 'directive',
+  directive: 'directive',
+} as const;
+
 function definitionOf(symbol: AssemblySymbol): Definition {
   const { name, origin, base, value, linkage, shape } = symbol;
   const kind =
@@ -43,25 +54,17 @@ function indexedOperand(
 function indexedStatement(assembled: AssembledLine): IndexedStatement {
   const { line, statement, operands, scope, section, offset, size, bits } = assembled;
   const { label, body } = statement;
-  const kind = body?.kind ?? 'label';
   return {
     origin: line.origin,
     text: toUnicode(line.text),
     label: label && toUnicode(fullName(label.name, scope)),
-    mnemonic: body?.kind === 'unreadable' ? undefined : body?.mnemonic,
-    kind:
-      kind === 'equ'
-        ? 'directive'
-        : kind === 'unreadable'
-          ? 'instruction'
-          : kind === 'reserve' || kind === 'incbin'
-            ? 'data'
-            : kind,
+    mnemonic: body?.kind === 'unreadable' || kind === 'encoded' ? undefined : body?.mnemonic,
+    kind: body ? KINDS[body.kind] : 'label',
     operands: operands.map((operand) => indexedOperand(assembled, operand)),
     section: toUnicode(section.name),
     offset,
     bits,
-    bytes: section.slice(offset, kind === 'reserve' ? offset : offset + size),
+    bytes: section.slice(offset, body?.kind === 'reserve' ? offset : offset + size),
   };
 }
 

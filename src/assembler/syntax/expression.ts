@@ -1,3 +1,4 @@
+import type { AssemblySymbol } from '../layout/symbols';
 import { LIMITS } from '../limits';
 import { Problem, type Span } from '../problem';
 import type { ByteString } from '../source/text';
@@ -9,6 +10,8 @@ import { transcode } from './unicode';
 export interface SymbolReference extends Span {
   kind: 'symbol';
   name: ByteString;
+  /** The symbol table's note of what it means, if that is the same everywhere. */
+  resolved: AssemblySymbol | undefined;
 }
 
 export interface FloatLiteral extends Span {
@@ -147,7 +150,7 @@ export class ExpressionParser {
       return { kind, start, end, register };
     }
     if (kind === 'name' || kind === 'mnemonic') {
-      const symbol: SymbolReference = { kind: 'symbol', start, end, name: text };
+      const symbol: SymbolReference = { kind: 'symbol', start, end, name: text, resolved: undefined };
       this.symbols.push(symbol);
       scanner.advance();
       return symbol;
@@ -220,5 +223,5 @@ function unusableRegister(name: string, span: Span): Problem {
     ? new Problem('64-bit', `${name} exists only in 64-bit mode`, span, {
         hint: 'Use a 32-bit register, such as eax.',
       })
-    : new Problem('unsupported', `${name} belongs to AVX or MPX, which are not supported`, span);
+    : new Problem('unsupported', `${name} belongs to AVX, which is not supported`, span);
 }

@@ -36,14 +36,14 @@ export function parseOperands(
   return operands;
 }
 
-const NOT_YET_READ: Expression = { kind: 'number', start: 0, end: 0, value: 0n };
+const ZERO: Expression = { kind: 'number', start: 0, end: 0, value: 0n };
 
 function parseOperand(parser: ExpressionParser, prefixes: Prefixes, mayBeFar: boolean): OperandSyntax {
   const { scanner } = parser;
   const operand: OperandSyntax = {
     start: scanner.start,
     end: scanner.end,
-    expression: NOT_YET_READ,
+    expression: ZERO,
     isMemory: false,
     size: 0,
     distance: undefined,
@@ -97,7 +97,7 @@ function parseAddress(parser: ExpressionParser, operand: OperandSyntax, prefixes
     if (!isBracketed && scanner.accept('[')) isBracketed = true;
     else if (scanner.accept('__?masm_flat?__')) scanner.expect(':');
     else if (!parseAddressQualifier(parser, operand, prefixes)) {
-      const expression = (operand.expression = parser.parse());
+      const expression = (operand.expression = isBracketed && scanner.at(',') ? ZERO : parser.parse());
       if (scanner.accept(':')) overrideSegment(expression, prefixes);
       else if (!isBracketed && !operand.displacement && scanner.at('[')) operand.displacement = expression;
       else break;

@@ -8,6 +8,13 @@ import { addPrefix, parseOperands, segmentRegister } from './operand-parser';
 import { Scanner } from './scanner';
 import type { Body, Directive, Prefixes, Statement } from './statement';
 
+const NONE: readonly never[] = [];
+
+/** An array that grew keeps room for 16 more, which would double the memory that a source takes. */
+function trimmed<T>(items: T[]): T[] {
+  return items.slice();
+}
+
 /** Never throws: a line that cannot be read keeps its label, and has the reason for a body. */
 export function parseStatement(text: ByteString): Statement {
   const statement: Statement = {
@@ -15,15 +22,15 @@ export function parseStatement(text: ByteString): Statement {
     hasColon: false,
     times: undefined,
     body: undefined,
-    symbols: [],
+    symbols: NONE,
     isConstant: true,
-    warnings: [],
+    warnings: NONE,
   };
   try {
     const parser = new ExpressionParser(new Scanner(text));
-    statement.symbols = parser.symbols;
-    statement.warnings = parser.warnings;
     statement.body = parser.scanner.at('[') ? parseDirective(text) : parseLine(parser, statement);
+    if (parser.symbols.length > 0) statement.symbols = trimmed(parser.symbols);
+    if (parser.warnings.length > 0) statement.warnings = parser.warnings;
     statement.isConstant = parser.symbols.length === 0 && !parser.usesPosition;
   } catch (problem) {
     if (!(problem instanceof Problem)) throw problem;
@@ -63,7 +70,7 @@ function parseLabel({ scanner, warnings }: ExpressionParser, statement: Statemen
   const { kind, text: name, start, end } = scanner;
   COLON.lastIndex = end;
   if (kind !== 'name' && !(kind === 'mnemonic' && COLON.test(scanner.line))) return;
-  const label = (statement.label = { kind: 'symbol' as const, start, end, name });
+  const label = (statement.label = { kind: 'symbol' as const, start, end, name, resolved: undefined });
   scanner.advance();
   statement.hasColon = scanner.accept(':');
   if (statement.hasColon || scanner.kind === 'mnemonic') return;
@@ -106,7 +113,6 @@ function parseLine(parser: ExpressionParser, statement: Statement): Body | undef
       end: scanner.previousEnd,
       prefixes,
       operands: [],
-      remembered: undefined,
     };
   }
   if (scanner.kind !== 'mnemonic') {
@@ -140,7 +146,7 @@ function parseBody(parser: ExpressionParser, prefixes: Prefixes): Body {
     const items = parseDataItems(parser, unit);
     if (items.length === 0)
       parser.warnings.push(new Problem('db-empty', `${mnemonic} has no operand`, { start, end }));
-    return { kind: 'data', mnemonic, start, end, unit, items };
+    return { kind: 'data', mnemonic, start, end, unit, items: trimmed(items) };
   }
   unit = RESERVE_UNITS.get(mnemonic);
   if (unit) return { kind: 'reserve', mnemonic, start, end, unit, count: parseOnlyOperand(parser) };
@@ -152,5 +158,5 @@ function parseBody(parser: ExpressionParser, prefixes: Prefixes): Body {
     return { kind: 'incbin', mnemonic, start, end, file, limits };
   }
   const operands = parseOperands(parser, prefixes, mnemonic === 'jmp' || mnemonic === 'call');
-  return { kind: 'instruction', mnemonic, start, end, prefixes, operands, remembered: undefined };
+  return { kind: 'instruction', mnemonic, start, end, prefixes, operands: trimmed(operands) };
 }

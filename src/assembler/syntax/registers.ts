@@ -1,4 +1,4 @@
-export type RegisterGroup = 'r8' | 'r16' | 'r32' | 'sreg' | 'cr' | 'dr' | 'tr' | 'st' | 'mm' | 'xmm';
+export type RegisterGroup = 'r8' | 'r16' | 'r32' | 'sreg' | 'cr' | 'dr' | 'tr' | 'st' | 'mm' | 'xmm' | 'bnd';
 
 export interface Register {
   name: string;
@@ -24,6 +24,7 @@ const GROUPS: [group: RegisterGroup, size: number, names: string[]][] = [
   ['st', 0, numbered('st', 0, 7)],
   ['mm', 0, numbered('mm', 0, 7)],
   ['xmm', 0, numbered('xmm', 0, 7)],
+  ['bnd', 0, numbered('bnd', 0, 3)],
 ];
 
 export const REGISTERS = new Map<string, Register>(
@@ -34,9 +35,9 @@ export const REGISTERS = new Map<string, Register>(
 
 const ONLY_64_BIT =
   /^(r[a-d]x|r[sd]i|r[sb]p|[sd]il|[sb]pl|r([89]|1[0-5])[bwd]?|[cd]r([89]|1[0-5])|xmm([89]|[12]\d|3[01]))$/;
-const EXTENSIONS = /^([yz]mm([12]?\d|3[01])|(k|tmm)[0-7]|bnd[0-3])$/;
+const EXTENSIONS = /^([yz]mm([12]?\d|3[01])|(k|tmm)[0-7])$/;
 
-/** A register of 64-bit mode, AVX or MPX. `name` is in lower case. */
+/** A register of 64-bit mode or of AVX. `name` is in lower case. */
 export function foreignRegister(name: string): Register | undefined {
   if (name.length > 5) return undefined;
   const group = ONLY_64_BIT.test(name) ? '64-bit' : EXTENSIONS.test(name) ? 'extension' : undefined;

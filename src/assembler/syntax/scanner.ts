@@ -1,4 +1,4 @@
-import { isMnemonic } from '../instructions/forms';
+import { mnemonics } from '../instructions/forms';
 import { Problem, type Span } from '../problem';
 import type { ByteString } from '../source/text';
 import { MODIFIERS, PREFIXES, PSEUDO_INSTRUCTIONS, SIZES } from './keywords';
@@ -8,8 +8,9 @@ import { REGISTERS, foreignRegister } from './registers';
 type WordKind =
   'name' | 'register' | 'mnemonic' | 'prefix' | 'size' | 'modifier' | 'function' | 'float' | 'operator';
 
-const KEYWORDS = new Map<string, WordKind>();
+const KEYWORDS = new Map<string, { kind: WordKind; word: string }>();
 for (const [kind, words] of [
+  ['mnemonic', mnemonics()],
   ['register', REGISTERS.keys()],
   ['mnemonic', PSEUDO_INSTRUCTIONS],
   ['prefix', [...Object.keys(PREFIXES), 'times']],
@@ -17,7 +18,7 @@ for (const [kind, words] of [
   ['modifier', MODIFIERS],
   ['operator', ['?', 'seg', 'wrt', '__?masm_ptr?__', '__?masm_flat?__']],
 ] as const) {
-  for (const word of words) KEYWORDS.set(word, kind);
+  for (const word of words) KEYWORDS.set(word, { kind, word });
 }
 
 const SPECIAL_FLOAT = /^__\?(infinity|[qs]?nan)\?__$/;
@@ -48,10 +49,7 @@ export function isNamePart(text: ByteString, index: number): boolean {
   return (classAt(text, index) & NAME_PART) !== 0;
 }
 
-function wordKind(word: string): WordKind {
-  const kind = KEYWORDS.get(word);
-  if (kind) return kind;
-  if (isMnemonic(word)) return 'mnemonic';
+function rareWordKind(word: string): WordKind {
   if (word.startsWith('__?'))
     return SPECIAL_FLOAT.test(word) ? 'float' : FUNCTION.test(word) ? 'function' : 'name';
   return foreignRegister(word) ? 'register' : 'name';
@@ -146,8 +144,10 @@ export class Scanner {
   private scanWord(): void {
     this.take('name', this.nameEnd());
     const word = this.text.toLowerCase();
-    this.kind = wordKind(word);
-    if (this.kind !== 'name') this.word = word;
+    const keyword = KEYWORDS.get(word);
+    this.kind = keyword?.kind ?? rareWordKind(word);
+    // The table's own string is quicker to compare than a fresh one.
+    if (this.kind !== 'name') this.word = keyword?.word ?? word;
   }
 
   private scanDollar(): void {
@@ -187,7 +187,7 @@ export class Scanner {
     while (classAt(line, end) & DIGIT) end++;
     if (end > start && !(classAt(line, end) & NUMBER_PART) && line[end] !== '.') {
       this.take('number', end);
-      this.number = BigInt(this.text);
+      this.number = BigInt(end - start < 16 ? Number(this.text) : this.text);
       return;
     }
 

@@ -1,4 +1,3 @@
-import type { Operand } from '../instructions/operands';
 import type { Problem, Span } from '../problem';
 import type { ByteString } from '../source/text';
 import type { Expression, FloatLiteral, SymbolReference } from './expression';
@@ -11,13 +10,14 @@ export interface Statement {
   times: Expression | undefined;
   body: Body | undefined;
   /** The symbols that its expressions name. */
-  symbols: SymbolReference[];
+  symbols: readonly SymbolReference[];
   /** Whether it names neither a symbol nor `$`. */
   isConstant: boolean;
-  warnings: Problem[];
+  warnings: readonly Problem[];
 }
 
-export type Body = Instruction | Data | Reservation | Constant | IncludedBytes | Directive | Unreadable;
+export type Body =
+  Instruction | Encoded | Data | Reservation | Constant | IncludedBytes | Directive | Unreadable;
 
 /** Its span is the keyword's. */
 interface Keyword extends Span {
@@ -32,8 +32,14 @@ export interface Instruction extends Keyword {
   kind: 'instruction';
   prefixes: Prefixes;
   operands: OperandSyntax[];
-  /** The bytes that a constant instruction gave when it was last assembled, and in which mode. */
-  remembered: { mode: number; operands: Operand[]; bytes: number[] } | undefined;
+}
+
+/** Takes the place of an instruction that names no symbol, once it is assembled: it is quicker and far smaller. */
+export interface Encoded extends Keyword {
+  kind: 'encoded';
+  /** The settings for which these are its bytes. */
+  mode: number;
+  bytes: ByteString;
 }
 
 export interface OperandSyntax extends Span {

@@ -49,7 +49,7 @@ const COMPARISONS: Record<string, bigint[] | undefined> = {
   '<=': [1n, 1n, 0n],
   '>': [0n, 0n, 1n],
   '>=': [0n, 1n, 1n],
-  '<=>': [-1n, 0n, 1n],
+  '<=>': [0n, 0n, 1n],
 };
 
 export class Evaluator {
@@ -132,6 +132,9 @@ export class Evaluator {
       // Addresses in different sections are unequal, but have no order.
       if (results[0] === results[2] && !isScalar(difference)) return scalar(results[0]);
       requireNumber(difference, operator, node);
+      if (operator === '<=>' && difference.number < 0n) {
+        this.scope.warn(new Problem('other', 'as in NASM 2.16, <=> gives 0 here, and not -1', node));
+      }
       return scalar(results[Math.sign(Number(difference.number)) + 1]);
     }
 
