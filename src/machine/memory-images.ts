@@ -5,7 +5,8 @@ const CHUNK_PAGES = 128;
 const POINTER_BYTES = 8;
 const PAGE_COST = PAGE_SIZE + 200;
 const CHUNK_COST = CHUNK_PAGES * POINTER_BYTES;
-const SPARE_PAGES = 4096;
+/** Pages are cut from larger buffers, as each buffer costs the allocator and the collector more than a copy. */
+const SLAB_PAGES = 64;
 const PAGE_WORDS = PAGE_SIZE / 4;
 const ZEROS = new Int32Array(PAGE_WORDS);
 
@@ -44,7 +45,7 @@ export class MemoryImages {
         chunk = image[index] = { users: 0, content: chunk?.content.slice() ?? new Array(CHUNK_PAGES) };
         fresh.push(chunk);
       }
-      const content = this.spare.pop() ?? new Int32Array(PAGE_WORDS);
+      const content = this.allocate();
       content.set(this.words.subarray(page * PAGE_WORDS, (page + 1) * PAGE_WORDS));
       chunk.content[page % CHUNK_PAGES] = { users: 0, content };
       this.bytes += PAGE_COST;
@@ -82,7 +83,7 @@ export class MemoryImages {
       for (const page of chunk.content) {
         if (!page || --page.users > 0) continue;
         this.bytes -= PAGE_COST;
-        if (this.spare.length < SPARE_PAGES) this.spare.push(page.content);
+        this.spare.push(page.content);
       }
     }
   }
@@ -98,6 +99,15 @@ export class MemoryImages {
     while (words[first + end - 1] === saved[end - 1]) end--;
     this.memory.touch(4 * (first + start), 4 * (end - start));
     words.set(saved, first);
+  }
+
+  private allocate(): Int32Array {
+    if (this.spare.length === 0) {
+      const slab = new ArrayBuffer(SLAB_PAGES * PAGE_SIZE);
+      for (let at = 0; at < slab.byteLength; at += PAGE_SIZE)
+        this.spare.push(new Int32Array(slab, at, PAGE_WORDS));
+    }
+    return this.spare.pop()!;
   }
 
   private retain(image: MemoryImage): void {

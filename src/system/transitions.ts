@@ -106,7 +106,7 @@ export class TransitionLog {
       save: () => [this.present, this.latestStep],
       restore: (state) => ([this.present, this.latestStep] = state),
     });
-    calls.observer = (transfer, owner, call) => this.observe(transfer, owner, call);
+    calls.observer = this.observe;
     calls.start();
   }
 
@@ -184,7 +184,8 @@ export class TransitionLog {
     return isException ? FAULT : SYSCALL;
   }
 
-  private observe(transfer: Readonly<Transfer>, owner: number, call: Call | undefined): void {
+  /** This and `store` are closures for speed, as in the monitor. */
+  private readonly observe = (transfer: Readonly<Transfer>, owner: number, call: Call | undefined): void => {
     const { fromRing, toRing } = transfer;
     if (fromRing === toRing) return;
     const { step } = transfer;
@@ -207,9 +208,15 @@ export class TransitionLog {
     this.store(row * Row.words, transfer, visit, owner, call);
     if (call && call.number < TABLE_SLOTS && this.pointsAtMemory[call.number])
       this.storeText(row, call, isReturn);
-  }
+  };
 
-  private store(at: number, transfer: Readonly<Transfer>, visit: Visit, owner: number, call?: Call): void {
+  private readonly store = (
+    at: number,
+    transfer: Readonly<Transfer>,
+    visit: Visit,
+    owner: number,
+    call?: Call,
+  ): void => {
     const { words, guest } = this;
     const { registers } = this.machine.cpu;
     const { fromRing, toRing } = transfer;
@@ -230,7 +237,7 @@ export class TransitionLog {
     words[at + Row.arguments] = made[EBX];
     words[at + Row.arguments + 1] = made[ECX];
     words[at + Row.arguments + 2] = made[EDX];
-  }
+  };
 
   private storeText(row: number, call: Call, isReturn: boolean): void {
     const { words } = this;

@@ -50,7 +50,8 @@ export class CallMonitor {
     registers: call.registers.slice(),
   }));
   private readonly isCsd: boolean;
-  private listeners: readonly CallListener[] = [];
+  private entering: readonly CallListener[] = [];
+  private returning: readonly CallListener[] = [];
   private started = false;
 
   constructor(
@@ -67,14 +68,18 @@ export class CallMonitor {
 
   /** A run that nobody watches pays nothing, so calls are followed only from here on. */
   start(): void {
-    if (!this.started) this.machine.addTransferHook((transfer) => this.follow(transfer));
+    if (!this.started) this.machine.addTransferHook(this.follow);
     this.started = true;
   }
 
   listen(listener: CallListener): () => void {
     this.start();
-    this.listeners = [...this.listeners, listener];
-    return () => (this.listeners = this.listeners.filter((other) => other !== listener));
+    if (listener.entered) this.entering = [...this.entering, listener];
+    if (listener.returned) this.returning = [...this.returning, listener];
+    return () => {
+      this.entering = this.entering.filter((other) => other !== listener);
+      this.returning = this.returning.filter((other) => other !== listener);
+    };
   }
 
   /** The call that a process, by default the current one, is in. */
@@ -139,7 +144,9 @@ export class CallMonitor {
     };
   }
 
-  private follow(transfer: Readonly<Transfer>): boolean {
+  // What runs at every change of ring is in closures, for which the engine treats `this` as a constant.
+
+  private readonly follow = (transfer: Readonly<Transfer>): boolean => {
     const owner = this.owner();
     if (transfer.kind === 'software' && transfer.vector === this.vector) return this.enter(transfer, owner);
     if (transfer.kind === 'iret') {
@@ -149,7 +156,7 @@ export class CallMonitor {
     }
     this.observer?.(transfer, owner, undefined);
     return false;
-  }
+  };
 
   /** In CSD, a process that is in a call reaches ring 3 only by ending it, though `execve` arrives elsewhere. */
   private isBackAt(call: Call): boolean {
@@ -158,7 +165,7 @@ export class CallMonitor {
     return cpu.eip === call.eip + INT_LENGTH && cpu.registers[ESP] === call.registers[ESP];
   }
 
-  private enter(transfer: Readonly<Transfer>, owner: number): boolean {
+  private readonly enter = (transfer: Readonly<Transfer>, owner: number): boolean => {
     const { cpu } = this.machine;
     const call = this.records.of(owner);
     if (call.active && call.ring > transfer.fromRing) {
@@ -190,17 +197,20 @@ export class CallMonitor {
     if (number < this.table.length) this.counts[2 * number]++;
     this.observer?.(transfer, owner, call);
     let stop = false;
-    for (const listener of this.listeners) if (listener.entered?.(call)) stop = true;
+    const { entering } = this;
+    for (let index = 0; index < entering.length; index++) if (entering[index].entered!(call)) stop = true;
     return stop;
-  }
+  };
 
-  private leave(transfer: Readonly<Transfer>, owner: number, call: CallRecord): boolean {
+  private readonly leave = (transfer: Readonly<Transfer>, owner: number, call: CallRecord): boolean => {
     const result = this.machine.cpu.registers[EAX];
     call.active = false;
     if (isErrorResult(result) && call.number < this.table.length) this.counts[2 * call.number + 1]++;
     this.observer?.(transfer, owner, call);
     let stop = false;
-    for (const listener of this.listeners) if (listener.returned?.(call, result)) stop = true;
+    const { returning } = this;
+    for (let index = 0; index < returning.length; index++)
+      if (returning[index].returned!(call, result)) stop = true;
     return stop;
-  }
+  };
 }
