@@ -122,7 +122,8 @@ function cpuLevel(code) {
   instruction.free();
   if (features.includes('PAUSE')) return '8086';
   const levels = features.map((feature) => CPU_LEVELS.findIndex(([pattern]) => pattern.test(feature)));
-  return levels.includes(-1) ? 'any' : CPU_LEVELS[Math.max(...levels)][1];
+  // NASM lets most later extensions pass under any `cpu` directive.
+  return levels.includes(-1) ? '8086' : CPU_LEVELS[Math.max(...levels)][1];
 }
 
 function readForm(name, code, info) {
