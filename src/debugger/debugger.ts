@@ -276,7 +276,8 @@ export class Debugger {
     this.state = { kind: 'running' };
     return this.guarded(async () => {
       this.breakpoints.refreshWatches();
-      const result = await this.runner.run(plan).finally(this.sites.resume());
+      const endResumption = this.sites.resume();
+      const result = await this.runner.run(plan).finally(endResumption);
       if (this.state.kind === 'ended') return;
       if ('outcome' in result) return this.conclude(result.outcome);
       onStop?.(result.cause);

@@ -80,9 +80,3 @@ export class Thread {
 export function currentThreadId(system: System): number {
   return system.guest.currentPid() || FIRST_THREAD;
 }
-
-/** Tells apart all that may run the same code on a stack at the same address. */
-export function contextOf(system: System, ring = system.machine.cpu.cpl): number {
-  if (system.guest.kind === 'csd') return currentThreadId(system);
-  return ring === 0 ? 0 : system.machine.cpu.cr3;
-}

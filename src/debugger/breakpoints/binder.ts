@@ -10,6 +10,7 @@ import { liveEnvironment, type Setting } from '../expressions/environment';
 import { parseExpression } from '../expressions/parse';
 import type { StopCause } from '../run/cause';
 import type { Sources } from '../sources/sources';
+import { originChain } from '../stack/position';
 import { currentThreadId, Thread } from '../thread';
 import { DataWatch } from './data';
 import { callChooser } from './filters';
@@ -238,7 +239,14 @@ export class Binder {
         message: `${name} is data, which never runs. To watch it, set a data breakpoint.`,
       };
     }
-    for (const setting of code) this.placeInImage(bound, setting, { reason: 'function breakpoint' });
+    for (const setting of code) {
+      const chain = originChain(setting.image.lineAt(setting.address)?.origin);
+      const inlined = chain.findIndex(({ expansion }) => expansion?.macro === name);
+      this.placeInImage(bound, setting, {
+        reason: 'function breakpoint',
+        depth: inlined < 0 ? undefined : inlined,
+      });
+    }
     return this.bindingAt(code[0]);
   }
 

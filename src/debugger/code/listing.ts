@@ -20,6 +20,13 @@ function dataText(bytes: Uint8Array): string {
   return `db ${Array.from(bytes, (byte) => hex(byte, 2)).join(', ')}`;
 }
 
+function distanceToLabel(thread: Thread, site: number): number {
+  let distance = 1;
+  const isLabelled = (address: number): boolean => thread.imageAt(address)?.symbolAt(address)?.offset === 0;
+  while (distance < LONGEST_INSTRUCTION && !isLabelled(site + distance)) distance++;
+  return distance;
+}
+
 /** A row ends before `limit`, and within its source line: x86 cannot be decoded from the middle. */
 function rowAt(thread: Thread, address: number, limit: number): ListingRow {
   const isInside = address >= 0 && address < ADDRESS_SPACE;
@@ -30,9 +37,7 @@ function rowAt(thread: Thread, address: number, limit: number): ListingRow {
   const site = thread.linkedAddress(address);
   const image = thread.imageAt(site);
   const span = image?.lineAt(site);
-  const nextLabel = image?.symbolAt(site + available.length - 1, ({ value }) => value > site)?.symbol.value;
-  const end = span ? span.start + span.size : (nextLabel ?? Infinity);
-  const own = available.subarray(0, end - site);
+  const own = available.subarray(0, span ? span.start + span.size - site : distanceToLabel(thread, site));
   const found = image?.symbolAt(site);
   const place = { address, origin: span?.origin, label: found?.offset === 0 ? found.symbol.name : undefined };
   if (span?.kind === 'data' && address !== thread.system.machine.cpu.pc) {

@@ -14,23 +14,24 @@ export class Statement {
     private readonly span: LineSpan,
     private readonly chain: SourceOrigin[],
     private readonly depth: number,
+    private readonly isExpansion: boolean,
   ) {}
 
-  /** The statement that holds an address, `depth` macros deep. Undefined where there is no line. */
-  static at(thread: Thread, pc: number, depth: number): Statement | undefined {
+  /**
+   * The statement that holds an address, `depth` macros deep. Undefined where there is no line.
+   * With `onlyExpansion`, a function that is inlined there counts without the rest of its line.
+   */
+  static at(thread: Thread, pc: number, depth: number, onlyExpansion = false): Statement | undefined {
     const span = spanAt(thread, pc);
     if (!span) return undefined;
     const chain = originChain(span.origin);
-    return new Statement(thread, span, chain, Math.min(depth, chain.length - 1));
-  }
-
-  get isCompiled(): boolean {
-    return isCompiled(this.span.origin);
+    const isExpansion = depth + 1 < chain.length && (onlyExpansion || !isCompiled(span.origin));
+    return new Statement(thread, span, chain, Math.min(depth, chain.length - 1), isExpansion);
   }
 
   /** Whether it is one line of assembly that calls no macro. */
   get isSingle(): boolean {
-    return !this.isCompiled && this.depth === this.chain.length - 1;
+    return !this.isExpansion && !isCompiled(this.span.origin);
   }
 
   holds(pc: number): boolean {
@@ -38,8 +39,13 @@ export class Statement {
     const span = spanAt(this.thread, pc);
     if (!span || this.isSingle) return span === this.span;
     const other = originChain(span.origin);
-    if (this.isCompiled) return isSameLine(other[depth], chain[depth]);
+    if (!this.isExpansion) return isSameLine(other[depth], chain[depth]);
     return other[depth + 1]?.expansion === chain[depth + 1].expansion;
+  }
+
+  /** Whether `pc` lies in a function that is inlined in it. */
+  inlinesAt(pc: number): boolean {
+    return this.holds(pc) && originChain(spanAt(this.thread, pc)!.origin).length > this.depth + 1;
   }
 
   /** Whether arriving at `pc` goes on with it. A line of assembly that jumps to itself has begun again. */

@@ -32,7 +32,12 @@ function edgesOf(system: System, statement: Statement, into: boolean): Set<numbe
     const { flow, next, target } = operationAt(system, address);
     const isEntered = flow === 'call' || flow === 'interrupt';
     const isKnown = isEntered ? !into : flow === 'next' || target !== undefined;
-    if (!isKnown || !statement.continuesAt(address) || reached.size > LARGEST_STATEMENT) {
+    if (
+      !isKnown ||
+      !statement.continuesAt(address) ||
+      (into && statement.inlinesAt(address)) ||
+      reached.size > LARGEST_STATEMENT
+    ) {
       edges.add(address);
       continue;
     }
@@ -68,22 +73,39 @@ function* enterCallee(system: System): Move<boolean> {
   return true;
 }
 
-/** Runs the statement at the next instruction, `depth` macros deep. */
-function* runStatement(system: System, into: boolean, depth: number, atFault: boolean): Move {
+/** Runs until control leaves a statement. True if that was by stepping into something. */
+function* runStatement(system: System, statement: Statement, into: boolean, atFault = false): Move<boolean> {
+  const { cpu } = system.machine;
+  for (let count = 1; ; count++) {
+    if (count % SINGLE_STEPS === 0) yield* runToEdge(system, statement, into);
+    else {
+      const effect = yield* runInstruction(system, { into, intoFault: into && atFault && count === 1 });
+      if (effect === 'interrupted' || (effect === 'called' && (yield* enterCallee(system)))) return true;
+    }
+    if (!statement.continuesAt(cpu.pc)) return false;
+    if (into && statement.inlinesAt(cpu.pc)) return true;
+  }
+}
+
+/**
+ * Runs to the next line, `depth` macros deep; where there are no lines, to the next instruction.
+ * Gives the statement from which it has stepped into something, if it has.
+ */
+function* runLine(
+  system: System,
+  into: boolean,
+  depth: number,
+  atFault: boolean,
+): Move<Statement | undefined> {
   const { cpu } = system.machine;
   const thread = new Thread(system);
   let statement = Statement.at(thread, cpu.pc, depth);
-  for (let count = 1; ; count++) {
-    if (statement && count % SINGLE_STEPS === 0) yield* runToEdge(system, statement, into);
-    else {
-      const effect = yield* runInstruction(system, { into, intoFault: into && atFault && count === 1 });
-      if (!statement || effect === 'interrupted') return;
-      if (effect === 'called' && (yield* enterCallee(system))) return;
-    }
-    if (statement?.continuesAt(cpu.pc)) continue;
-    if (isStoppingPlace(thread, cpu.pc)) return;
-    statement = Statement.at(thread, cpu.pc, depth);
+  if (!statement) yield* runInstruction(system, { into, intoFault: into && atFault });
+  for (let isFirst = true; statement; isFirst = false) {
+    if (yield* runStatement(system, statement, into, atFault && isFirst)) return statement;
+    statement = isStoppingPlace(thread, cpu.pc) ? undefined : Statement.at(thread, cpu.pc, depth);
   }
+  return undefined;
 }
 
 function leaveFrame(system: System, frame: MachineFrame, caller: MachineFrame): Move {
@@ -120,14 +142,15 @@ function* step(
     yield* leaveFrame(system, frame, caller);
     entered = [];
   } else if (kind === 'out') {
-    yield* runStatement(system, false, entered.length - 2, false);
+    yield* runStatement(system, Statement.at(current, cpu.pc, entered.length - 2, true)!, false);
     entered.pop();
   } else if (byInstruction) {
     yield* runInstruction(system, { into, intoFault: into && atFault, oneRound: into });
   } else if (into && entered.length < chain.length) {
     return { reason: 'step', depth: entered.length };
   } else {
-    yield* runStatement(system, into, depth, atFault);
+    const opened = yield* runLine(system, into, depth, atFault);
+    if (opened?.inlinesAt(cpu.pc)) return { reason: 'step', depth: entered.length };
   }
   return { reason: 'step', depth: byInstruction ? Infinity : shownDepth(current, site(), entered) };
 }

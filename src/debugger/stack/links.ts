@@ -12,6 +12,10 @@ import { pushesErrorCode } from './vectors';
 /** How many labels before an instruction are tried as the start of its routine. */
 const NEAREST_LABELS = 64;
 const SCANNED_BYTES = 64 * 1024;
+/** For code that the entry point reaches, which most likely has no caller. */
+const SCANNED_AT_START = 256;
+/** A wrapper may move ESP past its return address for a moment, to hand on its caller's arguments. */
+const DROPPED_BYTES = 4;
 const RESERVED_FLAGS = 0xffc0802a;
 const TSS_ESP0 = 4;
 const RING_CHANGE_BYTES = 20;
@@ -22,7 +26,7 @@ export const Trust = {
   code: 1,
   /** It follows a call of something else, which may have jumped here. */
   otherCall: 2,
-  /** It follows an indirect call, or begins what looks like an interrupt's frame. */
+  /** It follows an indirect call, or one that leads to an indirect jump; or it looks like an interrupt's frame. */
   likely: 3,
   /** It follows a call that leads here. */
   certain: 4,
@@ -109,7 +113,7 @@ export class Links {
     for (const exit of exits) {
       const state = states.get(exit.address)!;
       const base = resolve(thread, frame, state.registers[ESP])?.value;
-      if (base === undefined || base < stackPointerOf(frame)) continue;
+      if (base === undefined || base < stackPointerOf(frame) - DROPPED_BYTES) continue;
       const registers = (): FrameRegisters =>
         state.registers.map((value, register) => asRegister(register, resolve(thread, frame, value)));
       if (exit.flow === 'return') yield { base, trust: this.rateCall(base), registers };
@@ -120,13 +124,19 @@ export class Links {
   /** Searches the stack for a return address whose call leads here; failing that, for one that may. */
   byScanning(): Link | undefined {
     const top = stackPointerOf(this.frame);
-    const bytes = this.thread.memory.read(top, SCANNED_BYTES);
+    const isOutermost = this.isOutermost();
+    const bytes = this.thread.memory.read(top, isOutermost ? SCANNED_AT_START : SCANNED_BYTES);
+    const words = new DataView(bytes.buffer, bytes.byteOffset);
     const isLost = !this.code.image?.isCode(this.address);
     const wanted = isLost ? Trust.otherCall : Trust.certain;
+    const ratings = new Map<number, number>();
     let likely: Link | undefined;
     // A push of a word leaves the stack on a multiple of two.
     for (let offset = 0; offset + 4 <= bytes.length; offset += 2) {
-      const link = { base: top + offset, trust: this.rateCall(top + offset) };
+      const word = words.getUint32(offset, true);
+      if (word === 0) continue;
+      if (!ratings.has(word)) ratings.set(word, this.rateCall(top + offset));
+      const link = { base: top + offset, trust: ratings.get(word)! };
       if (link.trust >= wanted) {
         const entry = this.callAt(link.base)?.target;
         // An indirect call that is nearer belongs to a routine that recursion has entered again.
@@ -135,7 +145,7 @@ export class Links {
       }
       if (link.trust === Trust.likely) likely ??= link;
     }
-    return this.isOutermost() ? undefined : likely;
+    return isOutermost ? undefined : likely;
   }
 
   /** The frame that the CPU pushed on entering ring 0, found through the TSS. */
@@ -193,8 +203,10 @@ export class Links {
     return this.thread.imageAt(address - 1) && callBefore(this.thread.codeAt(address - 1).read, address);
   }
 
-  private interruptAt(base: number): number | undefined {
-    return interruptBefore(this.thread.liveCode.read, this.word(base))?.vector;
+  /** The vector of the `int` that the return address at `base` follows. */
+  interruptAt(base: number): number | undefined {
+    const address = this.word(base);
+    return interruptBefore(this.thread.codeAt(address - 1).read, address)?.vector;
   }
 
   private rateCall(base: number): number {
@@ -206,7 +218,9 @@ export class Links {
     const call = this.callAt(base);
     if (!call) return Trust.code;
     if (call.target === undefined) return Trust.likely;
-    return image === this.code.image && this.stateFrom(call.target) ? Trust.certain : Trust.otherCall;
+    if (image !== this.code.image) return Trust.otherCall;
+    const { states, open } = this.code.routineFrom(call.target);
+    return states.has(this.address) ? Trust.certain : open ? Trust.likely : Trust.otherCall;
   }
 
   private isInterruptFrame(base: number): boolean {

@@ -1,13 +1,12 @@
 import { EBP, EBX, EDI, ESI, ESP, SS } from '../../machine/cpu/registers';
 import { compiledLink } from '../c';
-import { FIRST_SEGMENT, interruptBefore, REGISTER_COUNT } from '../code/decode';
+import { callBefore, FIRST_SEGMENT, REGISTER_COUNT } from '../code/decode';
 import type { Thread } from '../thread';
 import {
   FRAME_CS,
   FRAME_EFLAGS,
   FRAME_EIP,
   ringOf,
-  stackPointerOf,
   type Crossing,
   type FrameRegisters,
   type MachineFrame,
@@ -58,8 +57,21 @@ function findLink(links: Links): Link | undefined {
   if (onward?.trust === Trust.certain) return onward;
   if (onward?.trust === Trust.likely && !links.isOutermost()) return onward;
   const scanned = links.byScanning();
-  if (scanned || links.isOutermost()) return scanned;
-  return mostTrusted([called, onward, links.byTaskState()].filter((link) => link !== undefined));
+  if (scanned?.trust === Trust.certain || links.isOutermost()) return scanned;
+  // What the code's own depth points at is better than a word that may be left from an earlier call.
+  const followed = mostTrusted([called, onward].filter((link) => link !== undefined));
+  if (followed?.trust === Trust.otherCall) return followed;
+  return scanned ?? links.byTaskState() ?? followed;
+}
+
+/** A compiler's own account of the frame is believed, but nothing calls an image's entry point. */
+function linkOf(thread: Thread, frame: MachineFrame, links: Links): Link | undefined {
+  const compiled = compiledLink(thread, frame);
+  if (!compiled) return findLink(links);
+  const returnAddress = thread.memory.read32(compiled.base) ?? 0;
+  const isCalled = callBefore(thread.codeAt(returnAddress - 1).read, returnAddress) !== undefined;
+  if (!isCalled && compiled.entry === thread.imageAt(frame.site)?.executable.entry) return undefined;
+  return { ...compiled, trust: Trust.certain, registers: () => compiled.registers };
 }
 
 /** What was saved on the way in; for a register that was not, what will be restored on the way out. */
@@ -78,8 +90,13 @@ function savedRegisters(frame: MachineFrame, link: Link, links: Links): FrameReg
   });
 }
 
-function crossingOf(thread: Thread, frame: MachineFrame, { base, vectors = [] }: Link): Crossing {
-  const made = interruptBefore(thread.liveCode.read, thread.memory.read32(base) ?? 0)?.vector;
+function crossingOf(
+  thread: Thread,
+  frame: MachineFrame,
+  { base, vectors = [] }: Link,
+  links: Links,
+): Crossing {
+  const made = links.interruptAt(base);
   const place = { address: base, toRing: ringOf(frame), fromRing: (thread.memory.read8(base + 4) ?? 0) & 3 };
   if (made !== undefined && (vectors.length === 0 || vectors.includes(made))) {
     return { ...place, kind: 'software', vector: made };
@@ -117,20 +134,17 @@ function callerOf(thread: Thread, frame: MachineFrame, link: Link, links: Links)
 export function* unwind(thread: Thread): Generator<MachineFrame, void> {
   let known: Map<number, number[]> | undefined;
   const handlers = (): Map<number, number[]> => (known ??= interruptHandlers(thread));
+  let inner: MachineFrame | undefined;
   for (let frame: MachineFrame | undefined = innermostFrame(thread); frame;) {
     const links: Links = new Links(thread, frame, handlers);
-    const compiled = compiledLink(thread, frame);
-    const link: Link | undefined = compiled
-      ? { ...compiled, trust: Trust.certain, registers: () => compiled.registers }
-      : findLink(links);
+    let link: Link | undefined = linkOf(thread, frame, links);
+    // Each step leads up the stack or out of the ring, so that no damage can make the walk endless.
+    if (link && inner && ringOf(frame) <= ringOf(inner) && link.base <= inner.base!) link = undefined;
     frame.entry = link?.vectors?.length === 1 ? link.entry : (links.entry() ?? link?.entry);
     frame.base = link?.base;
-    if (link?.vectors) frame.crossing = crossingOf(thread, frame, link);
+    if (link?.vectors) frame.crossing = crossingOf(thread, frame, link, links);
     yield frame;
-    const caller: MachineFrame | undefined = link && callerOf(thread, frame, link, links);
-    // Each step leads up the stack or out of the ring, so that no damage can make the walk endless.
-    const isOuter: boolean | undefined =
-      caller && (ringOf(caller) > ringOf(frame) || stackPointerOf(caller) > stackPointerOf(frame));
-    frame = isOuter ? caller : undefined;
+    inner = frame;
+    frame = link && callerOf(thread, frame, link, links);
   }
 }

@@ -41,7 +41,7 @@ export interface Variable {
 
 export interface Scope {
   name: string;
-  kind?: 'arguments' | 'locals' | 'registers';
+  kind?: 'locals' | 'registers';
   /** Whether it is seldom wanted, so that the client should not open it unasked. */
   secondary?: boolean;
   variables(): Variable[];

@@ -21,6 +21,8 @@ const MOST_STACK_WORDS = 256;
 /** How many words are shown above the return address, where a caller leaves arguments. */
 const ARGUMENT_WORDS = 4;
 const WORDS_WITHOUT_FRAME = 16;
+/** Those that macros and the linker make. */
+const UNWRITTEN_LABELS = /^(\.\.|(__bss_start|_edata|_end|_GLOBAL_OFFSET_TABLE_)$)/;
 const INTERRUPT_WORDS = ['EIP', 'CS', 'EFLAGS', 'ESP', 'SS'];
 
 function stackVariables({ thread, frame }: Viewpoint): Variable[] {
@@ -53,7 +55,9 @@ function dataVariables({ thread, frame, origin }: Viewpoint, sources: Sources): 
   const [image] = thread.imagesFrom(frame.site);
   const isInBuiltIn = origin !== undefined && sources.isBuiltIn(origin.file);
   const isShown = ({ origin: own, value, name }: LinkedSymbol): boolean =>
-    !image.isCode(value) && !name.startsWith('..') && (isInBuiltIn || !own || !sources.isBuiltIn(own.file));
+    !image.isCode(value) &&
+    !UNWRITTEN_LABELS.test(name) &&
+    (isInBuiltIn || !own || !sources.isBuiltIn(own.file));
   const isNear = (symbol: LinkedSymbol): number => Number(symbol.origin?.file === origin?.file);
   return image.labels
     .filter(isShown)
