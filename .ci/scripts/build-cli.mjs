@@ -1,5 +1,6 @@
 // Writes the `csd` command: a small launcher, the bundles that it runs, and their bytecode.
-import { execFileSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import './build-guest.mjs';
@@ -8,14 +9,19 @@ import { root } from './import-typescript.mjs';
 
 const HELLO = path.join(root, 'examples/hello/hello.asm');
 
-/** Runs a bundle once, with its usual work, so that it can start from bytecode. */
-function saveBytecode(name, args, input = '') {
+/** Runs a bundle through its usual work, so that it can start from bytecode. Its input ends at `lastOutput`. */
+async function saveBytecode(name, args, input = '', lastOutput = '') {
   const script = ['.ci/scripts/run-typescript.mjs', '.ci/scripts/save-bytecode.ts', path.join(dist, name)];
-  execFileSync(process.execPath, [...script, ...args], {
+  const child = spawn(process.execPath, [...script, ...args], {
     cwd: root,
-    input,
-    stdio: ['pipe', 'ignore', 'inherit'],
+    stdio: ['pipe', 'pipe', 'inherit'],
+    timeout: 120_000,
   });
+  let output = '';
+  child.stdout.on('data', (text) => (output += text).includes(lastOutput) && child.stdin.destroy());
+  child.stdin.write(input);
+  const [status] = await once(child, 'close');
+  if (status !== 0) throw new Error(`${name} could not run ${HELLO}:\n${output}`);
 }
 
 function dapRequests(requests) {
@@ -46,13 +52,12 @@ await Promise.all([
 ]);
 fs.chmodSync(path.join(dist, 'csd.js'), 0o755);
 
-saveBytecode('csd-main.js', ['run', HELLO]);
-saveBytecode(
-  'csd-dap.js',
-  [],
-  dapRequests({
-    initialize: { adapterID: 'csd' },
-    launch: { program: HELLO, stopOnEntry: true },
-    configurationDone: {},
-  }),
-);
+const launch = dapRequests({
+  initialize: { adapterID: 'csd' },
+  launch: { program: HELLO, stopOnEntry: true },
+  configurationDone: {},
+});
+await Promise.all([
+  saveBytecode('csd-main.js', ['run', HELLO]),
+  saveBytecode('csd-dap.js', [], launch, '"stopped"'),
+]);

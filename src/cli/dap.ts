@@ -7,14 +7,14 @@ import { printError } from './report';
 // One debug session on the standard streams. DAP frames its messages exactly as LSP does.
 const reader = new StreamMessageReader(process.stdin);
 const writer = new StreamMessageWriter(process.stdout);
-let written: Promise<unknown> = Promise.resolve();
+let written: Promise<void> = Promise.resolve();
 const end = (): void => {
   adapter.dispose();
   void written.then(() => exit(0));
 };
 const adapter = new DebugAdapter(
   host,
-  (message) => void (written = writer.write(message as unknown as Message).catch(() => exit(0))),
+  (message) => (written = writer.write(message as unknown as Message).catch(() => exit(0))),
   end,
 );
 reader.onError((error) => printError(`a message could not be read: ${error.message}`));
