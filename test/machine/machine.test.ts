@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { EAX, ECX } from '../../src/machine/cpu/registers';
 import { assembled, stateOf } from './execute';
-import { Address, handlerOf, Rig } from './rig';
+import { Address, handlerOf, OPEN_PAGE, Rig } from './rig';
 
 const ROUNDS = 100_000;
 const STEPS_PER_ROUND = 4;
@@ -81,6 +81,15 @@ describe.each([
     expect(memory.read32(Address.data)).toBe(3 * 75_000);
     machine.run(Infinity);
     expect(cpu.registers[EAX]).toBe(3 * ROUNDS);
+  });
+
+  test('a slide through zeros that are mapped over and over goes on to their end', () => {
+    start('mov eax, DATA | jmp 200000h');
+    for (let page = 0x200000; page < 0x240000; page += 0x1000) rig.map(page, Address.stack, OPEN_PAGE);
+    const remove = machine.addFaultHook(() => true);
+    expect(machine.run(Infinity)).toMatchObject({ kind: 'fault', fault: { eip: 0x240000 } });
+    expect(machine.steps).toBe(2 + 0x40000 / 2);
+    remove();
   });
 
   test('a transfer hook that is added late hears of every crossing', () => {

@@ -6,8 +6,11 @@ import { Fault, Vector, protectionFault } from './fault';
 import type { Instruction } from './instruction';
 import { CS } from './registers';
 
-/** Past this the cache starts again, so that a guest that runs through all its memory stays small. */
+/** Past either, the cache starts again, so that a guest that runs through all its memory stays small. */
 const MOST_PAGES = 768;
+const MOST_DECODED = 250_000;
+/** Instructions up to this length recur so often that they share one record. */
+const SHORT = 3;
 
 /** The decoded instructions that begin in one physical page. */
 export class CodePage {
@@ -24,6 +27,9 @@ export class CodeCache {
   /** Told when instructions of a page are forgotten. */
   changed: (page: CodePage) => void = () => {};
   private readonly pages = new Map<number, CodePage>();
+  /** By mode, length and bytes. */
+  private readonly short = new Map<number, Instruction>();
+  private decodedCount = 0;
 
   constructor(private readonly cpu: Cpu) {
     cpu.memory.beforeWrite = (address, length) => this.forget(address, length);
@@ -37,7 +43,7 @@ export class CodeCache {
   pageAt(physical: number): CodePage {
     let page = this.pages.get(physical >>> 12);
     if (!page) {
-      if (this.pages.size >= MOST_PAGES) for (const old of this.pages.values()) this.drop(old);
+      if (this.pages.size >= MOST_PAGES || this.decodedCount >= MOST_DECODED) this.clear();
       page = new CodePage(physical - (physical & PAGE_MASK));
       this.pages.set(physical >>> 12, page);
       this.cpu.mmu.uncacheWrites();
@@ -56,11 +62,11 @@ export class CodeCache {
 
     const { memory, mmu, mode } = this.cpu;
     let bytes = memory.read(page.address + offset, Math.min(room, LONGEST_INSTRUCTION));
-    let decoded = decode(bytes, wide);
+    let decoded = this.decode(bytes, wide);
     if (decoded === 'truncated' && room < LONGEST_INSTRUCTION) {
       const tail = memory.read(mmu.fetchTail((linear + room) | 0, mode), LONGEST_INSTRUCTION - room);
       bytes = Uint8Array.of(...bytes, ...tail);
-      decoded = decode(bytes, wide);
+      decoded = this.decode(bytes, wide);
     }
     if (typeof decoded === 'string') throw invalidEncoding(bytes, wide);
     return this.keep(page, offset, decoded);
@@ -71,8 +77,28 @@ export class CodeCache {
     const cached = page.instructions[offset];
     if (cached) return cached.wide ? cached : undefined;
     const length = Math.min(PAGE_SIZE - offset, LONGEST_INSTRUCTION);
-    const decoded = decode(this.cpu.memory.read(page.address + offset, length), true);
+    const decoded = this.decode(this.cpu.memory.read(page.address + offset, length), true);
     return typeof decoded === 'string' ? undefined : this.keep(page, offset, decoded);
+  }
+
+  private decode(bytes: Uint8Array, wide: boolean): ReturnType<typeof decode> {
+    // No instruction is the start of another, and the mode's bits mark where the bytes begin.
+    const keys = [wide ? 3 : 2];
+    for (let length = 1; length <= Math.min(SHORT, bytes.length); length++) {
+      keys[length] = (keys[length - 1] << 8) | bytes[length - 1];
+      const known = this.short.get(keys[length]);
+      if (known) return known;
+    }
+    const decoded = decode(bytes, wide);
+    this.decodedCount++;
+    if (typeof decoded !== 'string' && decoded.length <= SHORT) this.short.set(keys[decoded.length], decoded);
+    return decoded;
+  }
+
+  private clear(): void {
+    for (const page of this.pages.values()) this.drop(page);
+    this.short.clear();
+    this.decodedCount = 0;
   }
 
   private keep(page: CodePage, offset: number, instruction: Instruction): Instruction {

@@ -21,6 +21,8 @@ const LAST_THRESHOLD = 1 << 20;
 const ENTRY_SHARE = 256;
 /** Misses further apart, as after a timer's tick or a miss in the TLB, cost less than more entries would. */
 const STEPS_PER_MISS = 2000;
+/** For one physical page. A kernel may map one page at a million addresses. */
+const MOST_SITES = 32;
 /** Compile time grows faster than a function's size. */
 const MOST_INSTRUCTIONS = 1500;
 /** Eager translation is done again and again, so it takes less at a time. */
@@ -75,6 +77,7 @@ export class Translator {
     const sites = this.sites.get(page) ?? [];
     for (const site of sites) if (site.linearPage === linearPage && site.mode === mode) return site;
     const site = new Site(page, linearPage, mode);
+    if (sites.length === MOST_SITES) this.discard(sites.shift()!);
     this.sites.set(page, [...sites, site]);
     return site;
   }
