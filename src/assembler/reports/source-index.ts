@@ -58,7 +58,7 @@ function indexedStatement(assembled: AssembledLine): IndexedStatement {
     origin: line.origin,
     text: toUnicode(line.text),
     label: label && toUnicode(fullName(label.name, scope)),
-    mnemonic: body?.kind === 'unreadable' || kind === 'encoded' ? undefined : body?.mnemonic,
+    mnemonic: body?.kind === 'unreadable' ? undefined : body?.mnemonic,
     kind: body ? KINDS[body.kind] : 'label',
     operands: operands.map((operand) => indexedOperand(assembled, operand)),
     section: toUnicode(section.name),

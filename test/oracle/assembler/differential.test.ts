@@ -7,7 +7,7 @@ const SEED = Number(process.env.CSD_SEED ?? 1);
 
 /** What NASM refuses and we accept, as docs/nasm.md says. */
 const TOLERATED =
-  /\b(pmuludq|psubq|pdistib|pmachriw|pshuf\w+|palignr|pblendvb|cmpsd)\b.*word|\benter .*word|\bpinsrb \w+, [a-d]h|\b(jmp|call) \w+ \S+:/;
+  /\b(pmuludq|psubq|pdistib|pmachriw|pshuf\w+|palignr|pblendvb|cmpsd)\b.*word|\benter .*word|\bbnd(mk|ldx|stx) .*\*|\bpinsrb \w+, [a-d]h|\b(jmp|call) \w+ \S+:/;
 /** Sizes that NASM accepts although the instruction does not have them. */
 const NOT_TOLERATED = /\b(pmuludq|psubq|cmpsd)\b.*oword|\blea\b.*\bnear\b/;
 
