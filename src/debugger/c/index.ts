@@ -29,7 +29,7 @@ export function cScopes(view: Viewpoint): Scope[] {
   const rows = (entries: () => Entry[]) => (): Variable[] =>
     readingDwarf(() => entries().map((entry) => declaredVariable(evaluator, entry, !names.isHidden(entry))));
   return [
-    { name: 'Arguments', kind: 'arguments', variables: rows(() => names.parameters()) },
+    // Parameters are among them, because an editor opens only the first scope.
     { name: 'Locals', kind: 'locals', variables: rows(() => names.locals()) },
     { name: 'Globals', secondary: true, variables: rows(() => names.globals()) },
   ];
@@ -71,7 +71,7 @@ export function cCondition(
 export function cNames(view: Viewpoint): string[] {
   const names = namesAt(view);
   return readingDwarf(() => {
-    const entries = [...names.parameters(), ...names.locals(), ...names.globals()];
+    const entries = [...names.locals(), ...names.globals()];
     return [...new Set(entries.flatMap(({ name }) => name ?? []))];
   });
 }

@@ -72,15 +72,9 @@ export class Names {
     this.blocks = around.slice(calls[level], calls[level + 1]);
   }
 
-  parameters(): Entry[] {
-    return variablesAmong(this.blocks.slice(0, 1).flatMap(declarationsOf), TAG.formal_parameter);
-  }
-
-  /** Outermost first, without those that an inner one hides. */
+  /** Parameters, then variables from the outermost block inwards, without those that an inner one hides. */
   locals(): Entry[] {
-    const all = this.blocks.flatMap((block, index) =>
-      variablesAmong(declarationsOf(block), TAG.variable, ...(index > 0 ? [TAG.formal_parameter] : [])),
-    );
+    const all = variablesAmong(this.blocks.flatMap(declarationsOf), TAG.formal_parameter, TAG.variable);
     return [...new Map(all.map((entry) => [entry.name, entry])).values()];
   }
 

@@ -39,7 +39,7 @@ def variables(frame, with_globals):
     while True:
         for symbol in block:
             if (symbol.is_argument or symbol.is_variable or symbol.is_constant) and is_written(symbol):
-                found.setdefault(("Arguments" if symbol.is_argument else "Locals", symbol.name), symbol)
+                found.setdefault(("Locals", symbol.name), symbol)
         if block.function:
             break
         block = block.superblock

@@ -196,7 +196,7 @@ test.each(['gcc', 'clang'])('the example does what its comments say: %s', async 
   await client.breakOn('SYS_count');
   await client.breakAt([{ at: 'char small', condition: 'counts->digits == 2' }], 'handler.c');
   expect(await client.start()).toBe('struct counts counts = {0, 0, 0};');
-  expect((await client.values('Arguments')).userText).toMatch(/^0x0804.... "int 80h, since 2003"$/);
+  expect((await client.values('Locals')).userText).toMatch(/^0x0804.... "int 80h, since 2003"$/);
   expect(await client.go('continue')).toBe('char small = character | 0x20;');
   expect(await client.evaluate('*counts')).toBe('{letters = 3, digits = 2, others = 1}');
   expect(await client.evaluate('text[index]', 1, 'hover')).toBe("104 'h'");
