@@ -1,4 +1,4 @@
-// The guest's sources, which users step through and include, and the kernel ready built.
+// The guest's sources, which users step through and include, and the kernel and the library ready built.
 import fs from 'node:fs';
 import path from 'node:path';
 import { dist } from './bundle.mjs';

@@ -81,3 +81,8 @@ struc Field
 endstruc
 
 section .text
+
+; Each file begins with this, so a program that runs off the end of its own code faults, and does not go on
+; into ours.
+__end_of_program:
+        hlt

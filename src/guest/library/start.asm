@@ -2,12 +2,8 @@
 
 %include "library.inc"
 
-%ifndef MAIN
-    %define MAIN main                   ; or _main, or asm_main: whichever the program has
-%endif
-
 global _start
-extern MAIN, exit, environ, __init_array_start, __init_array_end
+extern main, exit, environ, __init_array_start, __init_array_end
 
 ; The kernel leaves argc at ESP, then the argv pointers and a 0, then the environment's and a 0.
 _start:
@@ -30,6 +26,6 @@ _start:
         add     ebx, 4
         jmp     .construct
 
-.run:   call    MAIN
+.run:   call    main                    ; or _main, or asm_main: whichever the program has
         push    eax
         call    exit

@@ -1,12 +1,12 @@
 /**
- * The kernel as the build leaves it beside its sources, so that no launch has to assemble it. The form is
- * JSON, with paths taken from the guest's folder, which lies elsewhere once installed.
+ * The kernel and the library as the build leaves them beside their sources, so that no launch has to assemble
+ * them. The form is JSON, with paths taken from the guest's folder, which lies elsewhere once installed.
  */
 import { HostError, type Host } from '../../host/host';
 import { join, relative } from '../../host/paths';
 import type { MacroExpansion, SourceOrigin } from '../../objects/model';
 
-export type PrebuiltName = 'standard' | 'kernel' | 'syscall';
+export type PrebuiltName = 'standard' | 'kernel' | 'syscall' | `library/${string}`;
 
 export interface Prebuilt<T> {
   /** Objects or an executable. */

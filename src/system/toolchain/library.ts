@@ -1,20 +1,24 @@
+import type { Assembly } from '../../assembler/api';
 import { assemble } from '../../assembler/assemble';
 import type { Host } from '../../host/host';
 import { join } from '../../host/paths';
-import { withFiles } from '../../host/with-files';
+import { withFiles, type ReadFile } from '../../host/with-files';
 import type { Diagnostic } from '../../objects/diagnostic';
 import { link } from '../../objects/linker/link';
 import type { LinkOptions, LinkResult } from '../../objects/linker/options';
 import type { ObjectFile } from '../../objects/model';
+import { decodePrebuilt, prebuiltFile } from '../kernel/prebuilt';
 import { libraryIndex, type LibraryUser } from './library-index';
 
 /** The names under which start-up code looks for the program's main function, in this order. */
 const MAIN_NAMES = ['main', '_main', 'asm_main', '_asm_main'];
 
-/** The library's sources do not change while we run. */
-const assembled = new Map<string, ObjectFile>();
+type LibraryFile = Pick<Assembly, 'object' | 'diagnostics'>;
 
-/** Links, assembling those files of the library that define what the objects leave undefined. */
+/** By the path of their source, which does not change while we run. */
+const loaded = new Map<string, LibraryFile>();
+
+/** Links, with those files of the library that define what the objects leave undefined. */
 export function linkWithLibrary(
   host: Host,
   objects: readonly ObjectFile[],
@@ -37,21 +41,40 @@ export function linkWithLibrary(
     const failures = new Map<string, Diagnostic[]>();
     const find = (symbol: string): ObjectFile | undefined => {
       const file = index.get(symbol);
-      if (file === undefined) return undefined;
-      const path = join(host.guestRoot, 'library', `${file}.asm`);
-      const defines = symbol === '_start' ? [`MAIN=${main}`] : [];
-      const key = [path, ...defines].join(' ');
-      if (!assembled.has(key) && !failures.has(key)) {
-        const includePaths = [join(host.guestRoot, 'include')];
-        const { object, diagnostics } = assemble({ path, read, includePaths, defines });
-        if (object) assembled.set(key, object);
-        else failures.set(key, diagnostics);
-      }
-      return assembled.get(key);
+      if (file === undefined || failures.has(file)) return undefined;
+      const { object, diagnostics } = loadLibraryFile(host.guestRoot, file, read);
+      if (!object) failures.set(file, diagnostics);
+      return object && main && symbol === '_start'
+        ? renamed(object, (name) => (name === 'main' ? main : name))
+        : object;
     };
     const result = link(inputs, { ...options, library: { find, names: () => index.keys() } });
     return failures.size > 0 ? { diagnostics: [...failures.values()].flat() } : result;
   });
+}
+
+/** As the build left it, or in a checkout from its source. */
+export function loadLibraryFile(guestRoot: string, file: string, read: ReadFile): LibraryFile {
+  const path = join(guestRoot, 'library', `${file}.asm`);
+  const known = loaded.get(path);
+  if (known) return known;
+  const prebuilt = read(join(guestRoot, prebuiltFile(`library/${file}`)));
+  const { object, diagnostics } = prebuilt
+    ? {
+        object: decodePrebuilt<ObjectFile>(guestRoot, new TextDecoder().decode(prebuilt)).value,
+        diagnostics: [],
+      }
+    : assemble({ path, read, includePaths: [join(guestRoot, 'include')] });
+  if (object) loaded.set(path, { object, diagnostics });
+  return { object, diagnostics };
+}
+
+/** A copy whose undefined symbols have other names. */
+function renamed(object: ObjectFile, rename: (name: string) => string): ObjectFile {
+  const symbols = object.symbols.map((symbol) =>
+    symbol.section === 'undefined' ? { ...symbol, name: rename(symbol.name) } : symbol,
+  );
+  return { ...object, symbols };
 }
 
 /** Programs written for Windows or macOS call `_printf` for `printf`. */
@@ -66,10 +89,5 @@ function withoutUnderscores(
     !index.has(name) &&
     index.has(name.slice(1)) &&
     !defined.has(name.slice(1));
-  const symbols = object.symbols.map((symbol) =>
-    symbol.section === 'undefined' && isDecorated(symbol.name)
-      ? { ...symbol, name: symbol.name.slice(1) }
-      : symbol,
-  );
-  return { ...object, symbols };
+  return renamed(object, (name) => (isDecorated(name) ? name.slice(1) : name));
 }

@@ -154,3 +154,28 @@ test('in optimized code a variable is optimized out before it has a value, and c
   await client.request('setVariable', { variablesReference, name: 'rest', value: '77' });
   expect(await client.number('eax')).toBe(77);
 });
+
+test('log messages, data breakpoints and steps back work in C', async () => {
+  await launch();
+  await client.breakAt(
+    [{ at: 'total += node->values[1]', logMessage: 'at {node->values[1]}' }, 'the end'],
+    'main.c',
+  );
+  await client.breakOn('make_hidden');
+  await client.start();
+  await client.watch('seed');
+  await client.go('continue');
+  expect((await client.frames())[0].name).toBe('square');
+  await client.request('setDataBreakpoints', { breakpoints: [] });
+  await client.go('continue');
+  expect(client.output('console')).toContain('at 2\nat -8\n');
+  expect(await client.go('stepBack')).toMatch(/^for \(struct node/);
+});
+
+test('in an assembly frame a name is its address, and members are still C', async () => {
+  await stopAt('the end');
+  const start = (await client.frames()).findIndex(({ name }) => name === '_start');
+  expect(await client.number('first', start)).toBe(await client.number('&first'));
+  expect(await client.evaluate('first.next->name', start)).toMatch(/ "last"$/);
+  expect(await client.number('*(unsigned char *)_start')).toBe(0xbc);
+});

@@ -5,7 +5,7 @@ import { loadObjects } from '../../../src/system/toolchain/load';
 import { buildProgram } from '../../../src/system/toolchain/program';
 import { SYSTEM_CALLS } from '../../../src/calls/catalogue';
 import { runSource, testHost } from '../../support/run';
-import { temporaryFolder } from '../../support/tools';
+import { runCsd, temporaryFolder } from '../../support/tools';
 
 const lines = (text: string) => text.replaceAll(' | ', '\n');
 
@@ -92,4 +92,12 @@ test.each([
   ['global main | extern _ExitProcess@4 | main: call _ExitProcess@4', expect.stringContaining('Windows')],
 ])('%s', async (source, hint) => {
   expect((await built(source)).diagnostics).toMatchObject([{ hint }]);
+});
+
+test('the built command has the library ready made, with its lines', () => {
+  const source =
+    'global asm_main | extern puts | asm_main: push text | call puts | push 0 | call puts | text: db "hi", 0';
+  const { stdout, stderr } = runCsd(['run', `${temporaryFolder({ 'a.asm': lines(source) })}/a.asm`]);
+  expect(stdout.toString()).toBe('hi\n');
+  expect(stderr).toMatch(/puts\.asm:\d+[^]*a\.asm:6/);
 });
