@@ -49,7 +49,7 @@ export class Inspection {
     while (entries.length < count) {
       const next = rest.next();
       if (next.done) break;
-      entries.push(next.value);
+      entries.push(entries.length === 0 ? this.withCulprit(threadId, next.value) : next.value);
     }
     return entries;
   }
@@ -63,5 +63,12 @@ export class Inspection {
     const entry: StackEntry | undefined = this.stack(threadId, index + 1)[index];
     if (!entry) throw staleReference('frame');
     return { thread: this.thread(threadId), frame: entry.frame, origin: entry.origin };
+  }
+
+  /** Where control has left the code, as after a bad `ret`, the line that sent it there stands in. */
+  private withCulprit(threadId: number, entry: StackEntry): StackEntry {
+    const { state, system } = this.target;
+    const isAtFault = state.kind === 'stopped' && threadId === currentThreadId(system);
+    return isAtFault ? { ...entry, origin: entry.origin ?? state.cause.explanation?.origin } : entry;
   }
 }

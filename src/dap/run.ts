@@ -69,8 +69,10 @@ export class Run implements DebuggerListener {
     return this.console.congestion() ?? this.session.connection.congestion();
   }
 
-  stopped({ reason, description, explanation, breakpointIds }: StopCause): void {
+  stopped({ reason, description, explanation, breakpointIds, atFault }: StopCause): void {
     this.inspection.clear();
+    // An editor shows the explanation only beside a source line, and only until the next step.
+    if (atFault && explanation) this.log(explanationText(explanation));
     this.console.flush();
     this.report(TRANSITIONS.burst);
     const isWaiting = reason === 'pause' && this.console.isWaiting;
@@ -95,7 +97,7 @@ export class Run implements DebuggerListener {
     this.console.flush();
     this.report(TRANSITIONS.burst);
     // The client may look at the files as soon as it hears of the end.
-    void this.system.guest.dispose().finally(() => {
+    void this.closeFiles().then(() => {
       this.event('exited', { exitCode: exitStatusOf(outcome) });
       this.event('terminated');
     });
@@ -132,8 +134,19 @@ export class Run implements DebuggerListener {
 
   /** Stops the machine and closes its files. */
   async dispose(): Promise<void> {
+    this.debugger.dispose();
+    await this.closeFiles();
+  }
+
+  /** For a restart: of the threads that the client knows, only the first will be there again. */
+  forgetThreads(): void {
+    for (const threadId of [...this.threadIds].filter((id) => id !== 1))
+      this.event('thread', { reason: 'exited', threadId });
+  }
+
+  private async closeFiles(): Promise<void> {
+    await this.system.guest.dispose().catch((error: unknown) => this.failed(error));
     this.console.flush();
-    await this.debugger.dispose();
   }
 
   private event(name: string, body?: object): void {

@@ -225,11 +225,10 @@ export class Debugger {
   }
 
   /** Nothing is reported afterwards. */
-  async dispose(): Promise<void> {
+  dispose(): void {
     this.state = { kind: 'ended' };
     this.isCancelled = true;
     this.runner.interrupt('end');
-    await this.system.guest.dispose();
   }
 
   private watchCsd(): void {

@@ -176,7 +176,7 @@ describe('function and instruction breakpoints', () => {
       'value is data, which never runs. To watch it, set a data breakpoint.',
       'There is no register, label or constant "SYS_wirte". Did you mean "SYS_write"?',
     ]);
-    await client.breakOn('_start + 1', '_start.next', 'SystemCall_ASM');
+
     expect([await client.start(), ...(await client.walk('continue', 2))]).toEqual([
       'inc eax',
       'inc ebx',
@@ -353,6 +353,17 @@ describe('faults', () => {
     expect(await client.go('continue')).toBe('div ecx');
     await client.evaluate('set edx = 0', 0, 'repl');
     expect(await client.go('continue')).toBe('exit 4');
+  });
+
+  it.each([
+    ['a ret with an unbalanced stack', `call work | ${EXIT} | work: | push 7 | ret`, 'ret'],
+    ['running off the end', 'nop | inc eax', 'inc eax'],
+  ])('show the line behind %s, though EIP has left the code', async (_, code, line) => {
+    const client = await build(program(code));
+    expect([await client.start(), client.output('console')]).toEqual([
+      line,
+      expect.stringContaining('Likely fix'),
+    ]);
   });
 
   it('lead into their handler under Step Into', async () => {

@@ -108,6 +108,7 @@ describe('scopes', () => {
     const client = await debug(
       program(`push 7 | call work | ${EXIT} | work: | push ebp | mov ebp, esp | push 3 | nop | leave | ret`),
     );
+    expect((await client.values('Stack'))['[esp+4]']).toMatch(/ \("\.\/program"\)$/);
     await client.walk('stepIn', 5);
     expect(Object.entries(await client.values('Stack')).slice(0, 4)).toEqual([
       ['[esp] [ebp-4]', '0x00000003 (3)'],

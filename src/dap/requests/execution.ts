@@ -92,7 +92,11 @@ export const EXECUTION_REQUESTS: Record<string, Handler> = {
     const thread = run.inspection.thread(threadId);
     const { address, depth } = run.inspection.gotoTargets.get(targetId);
     if (!thread.isCurrent) throw refused('Only the process that is on the CPU can jump.');
-    if ((thread.imageAt(address)?.role === 'program') !== (run.system.machine.cpu.cpl === 3)) {
+    const { guest, machine } = run.system;
+    const image = thread.imageAt(address);
+    // A kernel of the user's may run some of its own code in ring 3.
+    const isNear = guest.kind === 'own' && image === thread.imageAt(machine.cpu.pc);
+    if (!isNear && (image?.role === 'program') !== (machine.cpu.cpl === 3)) {
       throw refused('A jump cannot change the ring. Step out of the kernel, or into it, first.');
     }
     const change = (): void => writeRegister(thread, liveRegisters(thread)[FRAME_EIP], address);

@@ -27,6 +27,7 @@ export const LIFECYCLE_REQUESTS: Record<string, Handler> = {
     const given = fields({ arguments: optional(record) })(args, '').arguments ?? session.launchArguments;
     if (given === undefined) throw notLaunched();
     const old = session.runIfAny;
+    old?.forgetThreads();
     if (old?.debugger.state.kind === 'stopped') {
       session.connection.event('continued', {
         threadId: currentThreadId(old.system),

@@ -202,6 +202,7 @@ export const VARIABLE_REQUESTS: Record<string, Handler> = {
       targets: completions.map(({ name, kind }) => ({
         label: name,
         type: COMPLETION_TYPES[kind],
+        start: before.length - replaces + client.firstColumn,
         length: replaces,
       })),
     };

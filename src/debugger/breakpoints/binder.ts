@@ -108,9 +108,9 @@ export class Binder {
   private async builtPath(path: string): Promise<string> {
     const { sources } = this.parts;
     const known = this.images.flatMap((image) => [...filesOf(image).values()].map((file) => file.path));
-    const built = (await sources.sameFile(path, known)) ?? path;
-    await sources.refresh(built);
-    return built;
+    const built = await sources.sameFile(path, known);
+    if (built !== undefined) await sources.refresh(built);
+    return built ?? path;
   }
 
   /** Call it whenever memory may have changed unwatched. */
@@ -239,7 +239,12 @@ export class Binder {
         message: `${name} is data, which never runs. To watch it, set a data breakpoint.`,
       };
     }
-    for (const setting of code) {
+    // The user means their own `_start` or `.next`, and not the kernel's or the library's as well.
+    const own = code.filter(
+      ({ image, address }) => !this.parts.sources.isBuiltIn(image.lineAt(address)?.origin.file ?? ''),
+    );
+    const chosen = own.length > 0 ? own : code;
+    for (const setting of chosen) {
       const chain = originChain(setting.image.lineAt(setting.address)?.origin);
       const inlined = chain.findIndex(({ expansion }) => expansion?.macro === name);
       this.placeInImage(bound, setting, {
@@ -247,7 +252,7 @@ export class Binder {
         depth: inlined < 0 ? undefined : inlined,
       });
     }
-    return this.bindingAt(code[0]);
+    return this.bindingAt(chosen[0]);
   }
 
   private placeOnCall(bound: Bound, names: string): Binding {

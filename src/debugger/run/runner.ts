@@ -43,7 +43,7 @@ export class Runner {
   async run(plan: Move<StopCause>): Promise<RunResult> {
     const { hits, system } = this;
     this.wanted = undefined;
-    let sliceEnd = performance.now() + SLICE;
+    hits.deadline = performance.now() + SLICE;
     try {
       while (!this.wanted) {
         const next = plan.next();
@@ -51,14 +51,13 @@ export class Runner {
         const stop = this.advance(next.value);
         const result = this.resultOf(stop);
         if (result) return result;
-        if (stop.kind !== 'waiting' && stop.kind !== 'hook' && performance.now() < sliceEnd) continue;
+        if (stop.kind !== 'waiting' && stop.kind !== 'hook' && performance.now() < hits.deadline) continue;
         const congestion = this.pacer.betweenSlices();
         if (congestion) await this.waitFor(congestion);
         if (stop.kind === 'waiting') await this.waitFor(system.machine.ready);
-        if (performance.now() < sliceEnd) continue;
+        if (performance.now() < hits.deadline) continue;
         await this.host.breathe();
-        sliceEnd = performance.now() + SLICE;
-        hits.deadline = sliceEnd;
+        hits.deadline = performance.now() + SLICE;
       }
     } finally {
       plan.return({ reason: 'pause' });

@@ -42,9 +42,22 @@ function targetOf(thread: Thread, address: number): string | undefined {
   return `${name} ${quoteSome(bytes, LONGEST_PREVIEW)}`;
 }
 
+/** For a pointer to a string that has no label, such as an argument of the program. */
+function looseStringAt({ memory }: Thread, address: number): string | undefined {
+  if (!memory.walk(address)?.user) return undefined;
+  const bytes = memory.read(address, LONGEST_PREVIEW + 1);
+  const text = bytes.includes(0) ? bytes.subarray(0, bytes.indexOf(0)) : bytes;
+  const isText = text.length >= 2 && text.every((byte) => characterOf(byte) !== undefined);
+  return isText ? quoteSome(text, LONGEST_PREVIEW) : undefined;
+}
+
 /** Such as `0x00000041 (65, 'A')` or `0x0804a000 (message "Hello")`. `isNumber` is false for a sure address. */
 export function wordText(thread: Thread, value: number, size = 4, isNumber = true): string {
-  const target = size === 4 ? targetOf(thread, value >>> 0) : undefined;
+  const address = value >>> 0;
+  const target =
+    size === 4
+      ? (targetOf(thread, address) ?? (isNumber ? looseStringAt(thread, address) : undefined))
+      : undefined;
   const remarks =
     target === undefined && isNumber ? [`${signed(value, size)}`, characterOf(value)] : [target];
   return withRemarks(hex(value, 2 * size), remarks);
