@@ -15,6 +15,7 @@ import {
   ne,
   or,
   sar,
+  select,
   set,
   shl,
   shr,
@@ -47,6 +48,8 @@ function additive(sum: (a: Value, b: Value) => Value, carry: (a: Value, b: Value
     out.producer = 'unknown';
   };
 }
+
+const addition = additive(add, (a) => below(RESULT, a));
 
 function logical(combine: (a: Value, b: Value) => Value): Operation {
   return (out, a, b) => {
@@ -138,7 +141,7 @@ function setCarry(carry: Value): Rule {
 const not = (operand: Value): Expression => xor(operand, -1);
 
 export const ARITHMETIC_RULES: Rules = {
-  add: binary(additive(add, (a) => below(RESULT, a))),
+  add: binary(addition),
   adc: binary(
     additive(
       (a, b) => add(a, b, CARRY),
@@ -184,6 +187,23 @@ export const ARITHMETIC_RULES: Rules = {
   },
   div: divide(false),
   idiv: divide(true),
+  xadd: {
+    emit(out, { first, second }) {
+      out.prepare(true);
+      addition(out, out.readSigned(first), out.readSigned(second), first.size);
+      out.write(second, get(Local.a));
+      out.write(first, RESULT);
+    },
+  },
+  cmpxchg: {
+    emit(out, { first, second }) {
+      const old = get(Local.right);
+      out.prepare(true);
+      subtract(out, signExtend(register(EAX), first.size), out.readSigned(first), first.size);
+      out.write(first, select(RESULT, old, out.read(second)));
+      out.onlyIf(RESULT, () => out.setRegister(EAX, first.size, old));
+    },
+  },
   clc: setCarry(0),
   stc: setCarry(1),
   cmc: setCarry(isZero(CARRY)),

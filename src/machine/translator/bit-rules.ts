@@ -1,8 +1,9 @@
 import type { Operand } from '../cpu/instruction';
 import type { Emitter, Rule, Rules } from './emitter';
-import { OVERFLOW, RESULT, setCarries, setCarryAndOverflow, setResultFlags } from './flag-code';
+import { CARRY, OVERFLOW, RESULT, setCarries, setCarryAndOverflow, setResultFlags } from './flag-code';
 import { Local } from './state';
 import {
+  add,
   and,
   get,
   leadingZeros,
@@ -79,6 +80,20 @@ function rotate(operator: typeof rol): Rule {
   });
 }
 
+function rotateThroughCarry(left: boolean): Rule {
+  return {
+    accepts: ({ second }) => second.kind === 'immediate' && second.value === 1,
+    ...shift((_, size) => {
+      const rotated = left ? or(shl(B, 1), CARRY) : or(shr(zeroExtend(B, size), 1), shl(CARRY, 8 * size - 1));
+      return [
+        set(Local.b, A),
+        set(Local.a, signExtend(rotated, size)),
+        setCarryAndOverflow(left ? shr(B, 31) : and(B, 1), shr(xor(A, B), 31)),
+      ];
+    }),
+  };
+}
+
 function doubleShift(left: boolean): Rule {
   const [away, toward] = left ? [shl, shr] : [shr, shl];
   return {
@@ -94,9 +109,10 @@ function doubleShift(left: boolean): Rule {
 
 function bitTest(change?: (operand: Value, bit: Value) => Value): Rule {
   return {
-    accepts: ({ first, second }) => first.kind !== 'memory' || second.kind === 'immediate',
     emit(out, { first, second }) {
-      out.prepare(change !== undefined);
+      // A position in a register may reach outside the operand.
+      const distance = second.kind === 'register' ? and(sar(out.readSigned(second), 3), -first.size) : 0;
+      if (first.kind === 'memory') out.locate(add(out.offset(), distance), first.size, change !== undefined);
       const operand = out.keep(Local.a, out.read(first));
       const position = out.keep(Local.b, and(out.read(second), 8 * first.size - 1));
       if (change) out.write(first, change(operand, shl(1, position)));
@@ -124,6 +140,8 @@ export const BIT_RULES: Rules = {
   sar: plainShift(sar),
   rol: rotate(rol),
   ror: rotate(ror),
+  rcl: rotateThroughCarry(true),
+  rcr: rotateThroughCarry(false),
   shld: doubleShift(true),
   shrd: doubleShift(false),
   bt: bitTest(),

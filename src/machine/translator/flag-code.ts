@@ -1,6 +1,6 @@
 /** The lazy flags of cpu/flags.ts, in locals. The compiler drops those that nothing reads. */
-import { Condition } from '../cpu/flags';
-import { AF, CF } from '../cpu/registers';
+import { Condition, INVERT_PARITY } from '../cpu/flags';
+import { AF, CF, SF, ZF } from '../cpu/registers';
 import { Local } from './state';
 import {
   and,
@@ -13,6 +13,7 @@ import {
   less,
   lessOrEqual,
   or,
+  select,
   set,
   shl,
   shr,
@@ -31,6 +32,27 @@ export const OVERFLOW = xor(shr(get(Local.carries), 31), CARRY);
 const ZERO = isZero(RESULT);
 const SIGN = shr(xor(RESULT, get(Local.carry)), 31);
 const PARITY = and(xor(countOnes(and(RESULT, 0xff)), shr(get(Local.carry), 2), 1), 1);
+
+/** The six flags, at their places in EFLAGS. */
+export const PACKED_FLAGS = or(
+  CARRY,
+  shl(PARITY, 2),
+  and(get(Local.carries), AF),
+  shl(ZERO, 6),
+  shl(SIGN, 7),
+  shl(OVERFLOW, 11),
+);
+
+/** As `setArithmeticFlags` of the interpreter. */
+export function unpackFlags(flags: Expression): Code {
+  return [
+    set(Local.result, select(and(flags, ZF), 0, 0x100)),
+    setCarries(
+      or(and(flags, AF), shl(xor(shr(flags, 11), flags), 31)),
+      or(and(xor(flags, INVERT_PARITY), CF | INVERT_PARITY), shl(and(flags, SF), 24)),
+    ),
+  ];
+}
 
 /** The result must be in its local already. */
 export function setCarries(carries: Value, carry: Value): Code {

@@ -1,8 +1,23 @@
-import type { Instruction } from '../cpu/instruction';
-import { CONTROL_FLAGS, CPL, DF, DS, EAX, EBP, EBX, EDI, EDX, ES, ESP, IF } from '../cpu/registers';
+import type { Instruction, Operand } from '../cpu/instruction';
+import {
+  ARITHMETIC_FLAGS,
+  CONTROL_FLAGS,
+  CPL,
+  DF,
+  DS,
+  EAX,
+  EBP,
+  EBX,
+  EDI,
+  EDX,
+  ES,
+  ESP,
+  IF,
+} from '../cpu/registers';
 import { ATTRIBUTES, SELECTOR, segmentWord } from '../cpu/segment';
 import { FLAT_DATA, privilegeOf, readFlatDescriptor } from './descriptor-code';
 import { STACK, register, type Emitter, type Rule, type Rules } from './emitter';
+import { OVERFLOW, PACKED_FLAGS, unpackFlags } from './flag-code';
 import { Local, setWord, word } from './state';
 import {
   above,
@@ -14,14 +29,17 @@ import {
   or,
   sar,
   select,
+  shl,
   shr,
   signExtend,
   store,
   when,
+  xor,
   zeroExtend,
   type Value,
 } from './wasm';
 
+const AH: Operand = { kind: 'highByte', size: 1, value: EAX };
 const GENERAL_REGISTERS = [0, 1, 2, 3, 4, 5, 6, 7];
 
 const move: Rule = {
@@ -46,7 +64,12 @@ function loadSegment(out: Emitter, index: number, operand: Value): void {
   );
 }
 
-function changeControlFlags(out: Emitter, kept: number, added: number): void {
+function setFlags(out: Emitter, flags: Value): void {
+  out.emit(unpackFlags(out.keep(Local.a, flags)));
+  out.producer = 'unknown';
+}
+
+function changeControlFlags(out: Emitter, kept: number, added: Value): void {
   out.emit(setWord(CONTROL_FLAGS, or(and(word(CONTROL_FLAGS), kept), added)));
 }
 
@@ -104,6 +127,19 @@ export const MOVE_RULES: Rules = {
   },
   cld: { emit: (out) => changeControlFlags(out, ~DF, 0) },
   std: { emit: (out) => changeControlFlags(out, -1, DF) },
+  lahf: { emit: (out) => out.write(AH, or(PACKED_FLAGS, 0x2)) },
+  sahf: { emit: (out) => setFlags(out, or(out.read(AH), shl(OVERFLOW, 11))) },
+  pushf: { emit: (out, { operandSize }) => out.push(operandSize, or(word(CONTROL_FLAGS), PACKED_FLAGS)) },
+  popf: {
+    accepts: isWide,
+    emit(out) {
+      const image = out.keep(Local.c, out.top(4));
+      out.emit(when(and(xor(image, word(CONTROL_FLAGS)), ~(ARITHMETIC_FLAGS | DF)), out.giveUp));
+      changeControlFlags(out, ~DF, and(image, DF));
+      setFlags(out, image);
+      out.moveStack(4);
+    },
+  },
   cli: {
     emit(out) {
       out.emit(when(above(word(CPL), and(shr(word(CONTROL_FLAGS), 12), 3)), out.giveUp));

@@ -3,13 +3,10 @@
  * interpreter does, each time, and hand over to it, with nothing changed, at anything out of the ordinary.
  */
 import { CODE, PRESENT, SystemType } from '../cpu/descriptor';
-import { Condition, INVERT_PARITY } from '../cpu/flags';
 import {
   AC,
-  AF,
   ARITHMETIC_FLAGS,
   BUDGET,
-  CF,
   CONTROL_FLAGS,
   CPL,
   CS,
@@ -18,9 +15,6 @@ import {
   EIP,
   ES,
   ESP,
-  FLAG_CARRIES,
-  FLAG_CARRY,
-  FLAG_RESULT,
   FS,
   GS,
   ID,
@@ -30,16 +24,13 @@ import {
   JUMP_SOURCE,
   JUMP_TARGET,
   NT,
-  PF,
-  SF,
   SS,
   TR,
-  ZF,
 } from '../cpu/registers';
 import { ATTRIBUTES, SELECTOR, segmentWord } from '../cpu/segment';
 import { FLAT_CODE, FLAT_DATA, locateInTable, privilegeOf, readFlatDescriptor } from './descriptor-code';
-import { test } from './flag-code';
-import { Local, locate, registerLocal, setWord, tableFor, word } from './state';
+import { PACKED_FLAGS, unpackFlags } from './flag-code';
+import { FLAG_WORDS, Local, locate, registerLocal, setWord, tableFor, word } from './state';
 import {
   add,
   and,
@@ -52,7 +43,6 @@ import {
   select,
   set,
   shl,
-  shr,
   store,
   when,
   xor,
@@ -111,17 +101,7 @@ function arrive(ring: number, vector: Value): Code {
 
 export function interruptCode(vector: Expression, miss: Code): Code {
   const host = get(Local.host);
-  const flag = (condition: number, bit: number): Expression =>
-    shl(test(condition, 'unknown'), Math.log2(bit));
-  const eflags = or(
-    word(CONTROL_FLAGS),
-    flag(Condition.below, CF),
-    flag(Condition.parity, PF),
-    and(get(Local.carries), AF),
-    flag(Condition.equal, ZF),
-    flag(Condition.sign, SF),
-    shl(test(Condition.overflow, 'unknown'), 11),
-  );
+  const eflags = or(word(CONTROL_FLAGS), PACKED_FLAGS);
   const openGate = PRESENT | DPL_3 | (SystemType.interruptGate << 8);
   return [
     when(or(ne(word(CPL), 3), and(word(CONTROL_FLAGS), AC | NT), isZero(and(attributesOf(TR), CODE))), miss),
@@ -136,9 +116,7 @@ export function interruptCode(vector: Expression, miss: Code): Code {
     readSegments(0, miss),
     locate(tableFor(true, false), get(NEW_ESP), FRAME_BYTES, Local.host, miss),
 
-    set(Local.result, word(FLAG_RESULT)),
-    set(Local.carries, word(FLAG_CARRIES)),
-    set(Local.carry, word(FLAG_CARRY)),
+    FLAG_WORDS.map(([index, local]) => set(local, word(index))),
     [add(word(EIP), 2), selectorOf(CS), eflags, word(ESP), selectorOf(SS)].map((slot, index) =>
       store(4, host, slot, 4 * index),
     ),
@@ -167,10 +145,8 @@ export function interruptReturnCode(miss: Code): Code {
     when(and(flags, ~PLAIN_FLAGS), miss),
     readSegments(3, miss),
 
-    // As `setArithmeticFlags` does.
-    setWord(FLAG_RESULT, select(and(flags, ZF), 0, 0x100)),
-    setWord(FLAG_CARRIES, or(and(flags, AF), shl(xor(shr(flags, 11), flags), 31))),
-    setWord(FLAG_CARRY, or(and(xor(flags, INVERT_PARITY), CF | INVERT_PARITY), shl(and(flags, SF), 24))),
+    unpackFlags(flags),
+    FLAG_WORDS.map(([index, local]) => setWord(index, get(local))),
     setWord(CONTROL_FLAGS, or(and(flags, ~ARITHMETIC_FLAGS), 0x2)),
     setWord(JUMP_SOURCE, word(EIP)),
     setWord(JUMP_TARGET, get(NEW_EIP)),

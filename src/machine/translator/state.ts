@@ -48,12 +48,18 @@ export function registerLocal(register: number): number {
   return 1 + register;
 }
 
-/** The words of `cpu.registers` that live in locals, with their locals. */
-export const CACHED_WORDS: readonly (readonly [word: number, local: number])[] = [
-  ...Array.from({ length: EDI + 1 }, (_, register) => [register, registerLocal(register)] as const),
+type Cached = readonly (readonly [word: number, local: number])[];
+
+export const FLAG_WORDS: Cached = [
   [FLAG_RESULT, Local.result],
   [FLAG_CARRIES, Local.carries],
   [FLAG_CARRY, Local.carry],
+];
+
+/** The words of `cpu.registers` that live in locals, with their locals. */
+export const CACHED_WORDS: Cached = [
+  ...Array.from({ length: EDI + 1 }, (_, register) => [register, registerLocal(register)] as const),
+  ...FLAG_WORDS,
   [BUDGET, Local.budget],
 ];
 

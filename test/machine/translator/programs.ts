@@ -20,7 +20,7 @@ const range = (first: number, last: number) => Array.from({ length: last - first
 const dword = (value: number) => [0, 8, 16, 24].map((shift) => (value >>> shift) & 0xff);
 const load = (register: number, value: number) => [0xb8 + register, ...dword(value)];
 
-const STRINGS = [...range(0xa4, 0xa7), ...range(0xaa, 0xaf)];
+const STRINGS = [0xa4, 0xa5, ...range(0xa4, 0xa7), ...range(0xaa, 0xaf)];
 const ONE_BYTE = [
   ...range(0x00, 0x3f).filter((opcode) => opcode % 8 < 6),
   ...[
@@ -86,7 +86,7 @@ function stringOperation(random: Random): number[] {
   const source = dataAddress(random);
   return [
     ...load(ESI, source),
-    ...load(EDI, random.chance(30) ? source + random.below(17) - 8 : dataAddress(random)),
+    ...load(EDI, random.chance(50) ? source + random.below(14) - 4 : dataAddress(random)),
     ...load(ECX, random.below(random.pick([3, 40, 300]))),
     ...random.pick([[], [], [0x66]]),
     ...random.pick([[], [0xf2], [0xf3], [0xf3]]),
@@ -112,6 +112,16 @@ function idiom(random: Random): number[] {
     [0x1e, ...load(EDX, selector), 0x8e, random.pick([0xda, 0xc2, 0xe2, 0xea]), random.pick([0x07, 0x1f])],
     // push; popf
     [0x68, ...dword(random.word() & (random.chance(90) ? 0xed5 : -1)), 0x9d],
+    // pushf; change the flags at the top of the stack; popf
+    [0x9c, 0x81, 0x34, 0x24, ...dword(random.word() & 0xcd5), 0x9d],
+    // A test of a bit at some distance from its operand
+    [
+      ...load(ECX, random.below(400) - 200),
+      0x0f,
+      random.pick([0xa3, 0xab, 0xb3, 0xbb]),
+      0x0d,
+      ...dword(page + 0x1000),
+    ],
     // mov [entry], …; invlpg [page]
     [0xc7, 0x05, ...dword(entryOf(page)), ...dword(entry), 0x0f, 0x01, 0x3d, ...dword(page)],
     // mov eax, cr3; mov cr3, eax
