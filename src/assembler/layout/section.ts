@@ -19,6 +19,7 @@ const NO_BYTES = new Uint8Array(0);
 /** A section while it is assembled. It outlives each pass, because labels refer to it. */
 export class SectionBuilder implements Base {
   size = 0;
+  terms: Base['terms'];
   /** Set for reserved space, such as `.bss`, which counts its bytes and keeps none. */
   isReserved = false;
   fixups: Fixup[] = [];

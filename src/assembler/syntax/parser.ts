@@ -9,6 +9,11 @@ import { Scanner } from './scanner';
 import type { Body, Directive, Prefixes, Statement } from './statement';
 
 const NONE: readonly never[] = [];
+const NO_PREFIXES: Prefixes = {};
+
+function isEmpty(prefixes: Prefixes): boolean {
+  return Object.keys(prefixes).length === 0;
+}
 
 /** An array that grew keeps room for 16 more, which would double the memory that a source takes. */
 function trimmed<T>(items: T[]): T[] {
@@ -105,7 +110,7 @@ function parseLine(parser: ExpressionParser, statement: Statement): Body | undef
       addPrefix(parser, prefixes, 'segment');
     else break;
   }
-  if (scanner.atEnd() && Object.keys(prefixes).length > 0) {
+  if (scanner.atEnd() && !isEmpty(prefixes)) {
     return {
       kind: 'instruction',
       mnemonic: '',
@@ -158,5 +163,12 @@ function parseBody(parser: ExpressionParser, prefixes: Prefixes): Body {
     return { kind: 'incbin', mnemonic, start, end, file, limits };
   }
   const operands = parseOperands(parser, prefixes, mnemonic === 'jmp' || mnemonic === 'call');
-  return { kind: 'instruction', mnemonic, start, end, prefixes, operands: trimmed(operands) };
+  return {
+    kind: 'instruction',
+    mnemonic,
+    start,
+    end,
+    prefixes: isEmpty(prefixes) ? NO_PREFIXES : prefixes,
+    operands: trimmed(operands),
+  };
 }

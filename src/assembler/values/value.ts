@@ -3,6 +3,8 @@ import type { Register } from '../syntax/registers';
 /** An address that only the linker knows: where a section starts, or an external symbol. */
 export interface Base {
   readonly name: string;
+  /** Made on first use, and shared by all the labels that are offsets from it. */
+  terms?: readonly Term[];
 }
 
 export interface Term {
@@ -35,7 +37,7 @@ export function offsetFrom(base: Base | undefined, number: bigint): Value {
   return {
     number,
     hasNumber: true,
-    terms: base ? [{ of: base, factor: 1n }] : NO_TERMS,
+    terms: base ? (base.terms ??= [{ of: base, factor: 1n }]) : NO_TERMS,
     unknown: 0,
     wrt: undefined,
   };
