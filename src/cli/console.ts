@@ -5,7 +5,27 @@ import { TerminalInput } from './terminal-input';
 
 const STDIN = 0;
 const CHUNK_BYTES = 64 * 1024;
+/** A larger one is not held in memory, and is read as a pipe is. */
+const LARGEST_INPUT_FILE = 256 << 20;
 const END_OF_INPUT = new Uint8Array(0);
+
+/** Only a file of some bytes counts, since those of /proc claim to have none. */
+function isInputFile(): boolean {
+  try {
+    const status = fs.fstatSync(STDIN);
+    return status.isFile() && status.size > 0 && status.size <= LARGEST_INPUT_FILE;
+  } catch {
+    return false;
+  }
+}
+
+function readWhole(): Uint8Array {
+  try {
+    return fs.readFileSync(STDIN);
+  } catch {
+    return END_OF_INPUT;
+  }
+}
 
 /** Undefined if standard input is something that may keep us waiting. */
 function readAtOnce(): Uint8Array | undefined {
@@ -20,6 +40,9 @@ function readAtOnce(): Uint8Array | undefined {
 
 /** The guest's console, on this process's standard streams. Input is read only when the guest asks. */
 export class StandardConsole implements Console {
+  readonly inputFile = isInputFile() ? (): Uint8Array => (this.input ??= readWhole()) : undefined;
+
+  private input?: Uint8Array;
   private terminal?: TerminalInput;
   private chunks?: AsyncIterator<Uint8Array>;
 

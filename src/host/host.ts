@@ -87,6 +87,8 @@ export interface Console {
    * No bytes mean end of input; a terminal may give more after that.
    */
   read(): Eventually<Uint8Array>;
+  /** Present if standard input is a file, in which a program may seek. Gives all of it, the same each time. */
+  inputFile?: () => Uint8Array;
   setMode(mode: TerminalMode): void;
 }
 

@@ -26,6 +26,16 @@ describe('csd run', () => {
     });
   });
 
+  test('reads a redirected file in one call, from where the shell left it', () => {
+    const code = `${call(3, 0, 'large', 200_000)} | shr eax, 10 | ${call(1, 'eax')} | section .bss | large: resb 200000`;
+    const cwd = temporaryFolder({ 'a.asm': program(code), input: new Uint8Array(150 << 10) });
+    const input = fs.openSync(`${cwd}/input`, 'r');
+    fs.readSync(input, new Uint8Array(10 << 10));
+    const { status } = runCsd(['run', 'a.asm'], { cwd, stdio: [input, 'pipe', 'pipe'] });
+    fs.closeSync(input);
+    expect(status).toBe(140);
+  });
+
   test('passes on what follows --, flags too', () => {
     const code = `${call(4, 1, '[esp + 8]', 7)} | ${call(1, '[esp]')}`;
     expect(run(code, ['--', '--trace', 'b'])).toMatchObject({ status: 3, stdout: '--trace', stderr: '' });

@@ -40,8 +40,24 @@ OpenConsole:
     inc     ebx
     cmp     ebx, STANDARD_ERROR
     jbe     .next
+    call    RedirectInput
     pop     esi
     pop     ebx
+    ret
+
+; If standard input is a file, makes descriptor 0 one: then it can seek, and a read is short only at the end.
+RedirectInput:
+    mov     eax, HOST_OPEN_INPUT
+    xor     ecx, ecx
+    call    AskHost
+    test    eax, eax
+    js      .done
+    push    eax
+    mov     eax, STANDARD_INPUT
+    call    FindFile
+    mov     dword [eax + File.driver], g_fileDriver
+    pop     dword [eax + File.handle]
+.done:
     ret
 
 ; Driver.write

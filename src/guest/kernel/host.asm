@@ -25,6 +25,7 @@ HOST_REMOVE_FOLDER  equ 16
 HOST_FIND_FOLDER    equ 17
 HOST_LOAD_PROGRAM   equ 18
 HOST_READ_PROGRAM   equ 19
+HOST_OPEN_INPUT     equ 20
 
 struc HostRequest
     .operation: resd 1

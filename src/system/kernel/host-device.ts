@@ -37,7 +37,11 @@ const Operation = {
   findFolder: 17,
   loadProgram: 18,
   readProgram: 19,
+  openInput: 20,
 } as const;
+
+/** The handle of standard input, when that is a file. */
+const INPUT_HANDLE = 0;
 
 /** All the different programs of one run together. Each is kept, for its symbols and for replay. */
 const MAX_PROGRAM_BYTES = 512 << 20;
@@ -126,8 +130,15 @@ export class HostDevice {
 
   private reply(request: Request): Reply {
     const { console, machine } = this;
-    const { handle, buffer, length, position } = request;
-    switch (request.operation) {
+    const { operation, handle, buffer, length, position } = request;
+    const { inputFile } = machine.outside.console;
+    if (inputFile && handle === INPUT_HANDLE) {
+      if (operation === Operation.read) return inputFile().subarray(position, position + length);
+      if (operation === Operation.size) return inputFile().length;
+    }
+    switch (operation) {
+      case Operation.openInput:
+        return inputFile ? INPUT_HANDLE : -ERRORS.ENOENT.number;
       case Operation.consoleWrite:
         console.write(handle, machine.memory.read(buffer, length));
         return length;

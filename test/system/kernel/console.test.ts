@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import type { Console, TerminalMode } from '../../../src/host/host';
 import { runToEnd } from '../../../src/system/run';
 import { testHost } from '../../support/run';
+import { temporaryFolder } from '../../support/tools';
 import { failure, launchLines, runLines } from './programs';
 
 /** A terminal at which each text is typed a moment after the program asks. Then nothing more comes. */
@@ -117,4 +118,24 @@ test('others run while one waits for input, and Ctrl+C ends the wait', async () 
   expect(system.guest.processes()).toMatchObject([{ waitsFor: 'input' }, { state: 'zombie' }]);
   system.guest.interrupt();
   expect(await runToEnd(system, testHost)).toEqual({ kind: 'killed', signal: 2 });
+});
+
+test('input from a file can seek, and a read of it is short only at its end', async () => {
+  const stdin = `${temporaryFolder({ input: 'ab'.repeat(100_000) })}/input`;
+  const { results, stdout } = await runLines(
+    `TRY read, 0, large, 100
+    TRY read, 0, large, 150000
+    TRY read, 0, large, 150000
+    TRY read, 0, large, 1
+    TRY lseek, 0, -3, SEEK_END
+    TRY read, 0, buffer, 9
+    SHOW_BUFFER 3
+    TRY write, 0, buffer, 1
+    TRY close, 0
+    section .bss
+    large: resb 150000`,
+    { stdin },
+  );
+  expect(results).toEqual([100, 150_000, 49_900, 0, 199_997, 3, failure('EBADF'), 0]);
+  expect(stdout).toContain('\nbab\n');
 });
