@@ -27,6 +27,8 @@ export interface InstructionFacts {
   /** The vector of an `int`. */
   vector?: number;
   writesEax: boolean;
+  /** Its memory operand. The registers are indexes; a `lea` has none. */
+  memory?: { base?: number; index?: number; scale: number; displacement: number };
   /** The registers that it pushes, first pushed first; an empty name for any other value. */
   pushes: string[];
   pops: string[];
@@ -69,6 +71,26 @@ function writesEax(instruction: Instruction): boolean {
   return found;
 }
 
+function memoryOperand(instruction: Instruction): InstructionFacts['memory'] {
+  const kinds = Array.from({ length: instruction.opCount }, (_, operand) => instruction.opKind(operand));
+  if (instruction.mnemonic === Mnemonic.Lea || !kinds.includes(OpKind.Memory)) return undefined;
+  const indexOf = (register: Register): number | undefined =>
+    register >= Register.EAX && register <= Register.EDI ? register - Register.EAX : undefined;
+  return {
+    base: indexOf(instruction.memoryBase),
+    index: indexOf(instruction.memoryIndex),
+    scale: instruction.memoryIndexScale,
+    displacement: Number(BigInt.asIntN(32, instruction.memoryDisplacement)),
+  };
+}
+
+/** Where the memory operand lies, given the registers before the instruction. */
+export function operandAddress({ memory }: InstructionFacts, registers: Int32Array): number | undefined {
+  if (!memory) return undefined;
+  const valueOf = (register?: number): number => (register === undefined ? 0 : registers[register]);
+  return (valueOf(memory.base) + valueOf(memory.index) * memory.scale + memory.displacement) >>> 0;
+}
+
 function stackOperands(instruction: Instruction, one: Mnemonic, all: Mnemonic, flags: Mnemonic): string[] {
   if (instruction.mnemonic === all) return [...REGISTER_NAMES];
   if (instruction.mnemonic === flags) return ['eflags'];
@@ -90,6 +112,7 @@ export function instructionAt(memory: AddressSpace, address: number): Instructio
       target: isDirect ? instruction.nearBranch32 : undefined,
       vector: instruction.mnemonic === Mnemonic.Int ? instruction.immediate8 : undefined,
       writesEax: writesEax(instruction),
+      memory: memoryOperand(instruction),
       pushes: stackOperands(instruction, Mnemonic.Push, Mnemonic.Pushad, Mnemonic.Pushfd),
       pops: stackOperands(instruction, Mnemonic.Pop, Mnemonic.Popad, Mnemonic.Popfd),
     };

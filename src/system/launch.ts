@@ -23,6 +23,12 @@ import { TransitionLog } from './transitions';
 /** As in QEMU. */
 const OWN_KERNEL_MEMORY_BYTES = 128 << 20;
 
+/** CSD never does this itself, but a gate or a handler may. */
+const HALTED_FOR_GOOD: Outcome = {
+  kind: 'panic',
+  message: 'ring 0 executed hlt with interrupts off, so nothing can wake the CPU',
+};
+
 export interface Launched {
   /** Absent if there are errors. */
   system?: System;
@@ -56,6 +62,7 @@ function withInput(console: Console, input: Uint8Array): Console {
     isTerminal: (descriptor) => descriptor !== 0 && console.isTerminal(descriptor),
     write: (stream, bytes) => console.write(stream, bytes),
     setMode: () => undefined,
+    inputFile: () => input,
     read() {
       const bytes = left;
       left = new Uint8Array(0);
@@ -107,7 +114,7 @@ function outcomeOf(guest: Guest, stop: Stop): Outcome | undefined {
     case 'exit':
       return guest.outcome() ?? { kind: 'poweredOff', code: stop.code };
     case 'halted':
-      return guest.outcome() ?? stop;
+      return guest.outcome() ?? (guest.kind === 'csd' ? HALTED_FOR_GOOD : stop);
     case 'tripleFault':
     case 'unsupported':
       return stop;
@@ -136,6 +143,7 @@ function watch(host: Host, { pc, guest }: Booted, options: LaunchOptions): Syste
     pc,
     guest,
     symbols: new Symbols(guest),
+    guestRoot: host.guestRoot,
     calls,
     checks,
     transitions,

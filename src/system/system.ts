@@ -15,6 +15,8 @@ export interface System {
   readonly pc: Pc;
   readonly guest: Guest;
   readonly symbols: Symbols;
+  /** The folder of the kernel's and the library's sources. */
+  readonly guestRoot: string;
   readonly calls: CallMonitor;
   readonly checks: GateChecks;
   /** Only under `debugging`. */

@@ -67,6 +67,25 @@ test.each([
   ['int 80', 'SIGSEGV', /Without the suffix, 80 is decimal/],
   ['int 21h', 'SIGSEGV', /calls DOS/],
   ['mov ax, 10h | mov ds, ax', 'SIGSEGV', /DS, 0x10, names entry 2 of the GDT, whose DPL is 0/],
+  ['mov eax, -7 | cdq | mov ebx, 1 | div ebx', 'SIGFPE', /Use `idiv` for signed/],
+  [`call f | ${EXIT} | f: push ax | ret`, 'SIGSEGV', /pushed 2 bytes more.*16-bit push/s],
+  [`call f | ${EXIT} | f: mov ebp, esp | leave | ret`, 'SIGSEGV', /popped 4 bytes more/],
+  [`call f | ${EXIT} | f: mov dword [esp], "AAAA" | ret`, 'SIGSEGV', /the text "AAAA".*overflowed/],
+  [
+    `call outer | ${EXIT} | outer: mov eax, f | call eax | g: ret | f: push 1 | push 2 | call g | ret`,
+    'SIGSEGV',
+    /pushed 8 bytes more/,
+  ],
+  ['jmp f | f: ret', 'SIGSEGV', /nowhere to return to.*reach it only with `call`/s],
+  ['mov ebx, text | mov eax, [text + ebx * 4]', 'SIGSEGV', /Two addresses are added/],
+  ['mov ebx, 100000 | mov al, [text + ebx]', 'SIGSEGV', /index is out of range/],
+  ['mov al, [si]', 'SIGSEGV', /16-bit register cannot hold an address/],
+  ['mov eax, [ebp + 8]', 'SIGSEGV', /EBP points at no frame/],
+  ['std | mov edi, text | mov ecx, 9 | rep stosb', 'SIGSEGV', /direction flag is set/],
+  ['.again: pop eax | jmp .again', 'SIGSEGV', /Stack underflow/],
+  [call(60), 'SIGSEGV', /failed with ENOSYS.*its number is 1/],
+  ['mov eax, 1 | mov ebx, 0', 'SIGSEGV', /EAX is 1, but no `int 80h` follows/],
+  ['mov eax, [gs:8]', 'SIGSEGV', /thread-local data/],
   ['ud2', 'SIGILL', /on purpose/],
   ['syscall', 'SIGILL', /belongs to 64-bit Linux/],
 ])('%s', async (code, signal, words) => {
@@ -78,6 +97,41 @@ test.each([
 test('stray execution points at the line that went astray', async () => {
   expect(lineAt((await explain(`call f | ${EXIT} | f: push 5 | ret`)).origin)).toBe('ret');
   expect(lineAt((await explain('nop | inc ecx')).origin)).toBe('inc ecx');
+});
+
+test.each([
+  [
+    'extern puts | push 5 | call puts',
+    'call puts',
+    /puts, called at program.asm:\d+, was given a bad address/,
+  ],
+  [
+    'extern sscanf | push 5 | push format | push seven | call sscanf | format: db "%d", 0 | seven: db "7", 0',
+    'call sscanf',
+    /needs the address of a variable/,
+  ],
+  ['extern puts | push text | call puts | pop eax', 'pop eax', /off the end of the code.*exit call/s],
+  ['extern abort | call abort', 'call abort', /SIGABRT/],
+  [`int3 | ${EXIT}`, 'int3', /SIGTRAP/],
+])("an end in the library or the kernel points at the program's line: %s", async (code, line, words) => {
+  const { origin, text } = await explain(code);
+  expect(lineAt(origin)).toBe(line);
+  expect(text).toMatch(words);
+});
+
+test('a main with no ret does not run on into the start-up code', async () => {
+  const { status, stdout } = await runSource(
+    'global main\nextern putchar\nmain: push 65\ncall putchar\npop eax\n',
+    { maxSteps: 1e6 },
+  );
+  expect([status, stdout]).toEqual([139, 'A']);
+});
+
+test("the step limit names the program's line, wherever the count runs out", async () => {
+  const { system, outcome } = await runSource(program(`${call(7, -1, 0, 0)} | jmp _start`), {
+    maxSteps: 1e5,
+  });
+  expect(explainOutcome(system, outcome)?.origin?.file).toMatch(/program.asm$/);
 });
 
 test("an instruction that we do not run is not called the user's error", async () => {

@@ -104,8 +104,76 @@ describe('faults of other gates', () => {
       call(-1),
       'bad-slot at call [ga_systemCallTable + eax * 4]',
     ],
+    [
+      'the slot is not scaled',
+      [/eax \* 4\]/, 'eax]'],
+      call(24),
+      'bad-slot at call [ga_systemCallTable + eax]',
+    ],
+    [
+      'the selector is loaded through EAX',
+      [/mov +edx, KERNEL_DATA_SEL/, 'mov eax, KERNEL_DATA_SEL\nmov edx, eax'],
+      call(20),
+      'bad-slot at mov eax, KERNEL_DATA_SEL',
+    ],
+    ['the number is masked', [/cmp +eax,/, 'and eax, 127\n$&'], call(128 + 20), 'bad-slot at and eax, 127'],
+    ['the bound is inverted', [/jae( +BAD)/, 'jb$1'], call(20), 'bad-slot at jb BAD_SYSCALL'],
+    [
+      'the table is too short',
+      [/times NSYS_CALLS dd/, 'times 100 dd'],
+      '',
+      'bad-slot at mov [ga_systemCallTable + ecx * 4], edx',
+    ],
+    [
+      'the arguments are pushed in the wrong order',
+      [/push +ecx\n +push +ebx/, 'push ebx\npush ecx'],
+      call(6, 9, 8),
+      'bad-arguments at call [ga_systemCallTable + eax * 4]',
+    ],
+    [
+      'the handler is jumped to',
+      [/call( +\[ga_)/, 'jmp$1'],
+      call(20),
+      'bad-return at jmp [ga_systemCallTable + eax * 4]',
+    ],
+    ['iret is missing', [/^ +iret.*$/m, ''], call(20), 'bad-return at add esp, 4'],
+    ['iret has 16 bits', [/^ +iret.*$/m, 'iretw'], call(20), 'bad-return at iretw'],
+    ['only AL is stored', [/REG_EAX\], eax/, 'REG_EAX], al'], call(6, 9), 'lost-result at pop eax'],
+    ['ENOSYS has no sign', [/\], -ENOSYS/, '], ENOSYS'], call(200), 'no-result at iret'],
+    ['ECX is not restored', [/pop +ecx/, 'add esp, 4'], call(6, 9, 77), 'clobbered-register at iret'],
+    [
+      'a saved register is overwritten',
+      [/cld/, 'cld\ninc dword [esp + REG_EBP]'],
+      call(20),
+      'clobbered-register at inc dword [esp + REG_EBP]',
+    ],
+    [
+      'the installer changes ESI',
+      [/^SetSystemCall_ASM:/m, '$&\ninc esi'],
+      '',
+      'clobbered-register at inc esi',
+    ],
+    ['the installer drops its arguments', [/\.done:\n +ret/, '$& 8'], '', 'bad-return at ret 8'],
   ])('%s', async (_, edit, code, expected) => {
     expect((await check(code, { gate: editedGate(edit) })).found[0]).toBe(`gate/${expected}`);
+  });
+
+  test.each(['ret 4', 'iret'])('a handler that ends in %s', async (ending) => {
+    const { found } = await check(call(100), { module: moduleWith(`mov eax, 1 | ${ending}`, 100) });
+    expect(found[0]).toBe(`gate/bad-return at ${ending}`);
+  });
+
+  test.each(['push 100\npush SYS_mine', 'push dword [SYS_mine]\npush 100'])(
+    'a module that does %j',
+    async (pushes) => {
+      const module = moduleWith('ret', 100).replace('push SYS_mine\npush 100', pushes);
+      expect((await check('', { module })).found).toEqual(['gate/bad-slot at call SetSystemCall_ASM']);
+    },
+  );
+
+  test('a handler that halts the machine is no success', async () => {
+    const { status, outcome } = await check(call(100), { module: moduleWith('cli | hlt', 100) });
+    expect([status, outcome.kind]).toEqual([125, 'panic']);
   });
 
   test('a fault is reported once, however often it happens', async () => {
@@ -150,6 +218,23 @@ describe('sound gates raise nothing', () => {
       SetSystemCall_ASM: | mov eax, [esp + 4] | mov ecx, [esp + 8] | mov [ga_systemCallTable + eax * 4], ecx | ret
       section .bss | ga_systemCallTable: resd 128`.replaceAll(' | ', '\n');
     const { found, status } = await check(busy, { gate, data });
+    expect([found, status]).toEqual([[], 3]);
+  });
+
+  test.each<[string, RegExp, string]>([
+    ['sends a number elsewhere', /cld/, 'cld | cmp eax, 200 | jne .plain | mov eax, 20 | .plain:'],
+    ['refuses a call', /cld/, 'cld | cmp eax, 11 | je BAD_SYSCALL'],
+    ['refuses through slot 0', /jae +BAD_SYSCALL/, 'jb .good | xor eax, eax | .good:'],
+    ['borrows EAX', /cld/, 'cld | mov eax, 5 | mov eax, [esp + REG_EAX]'],
+    ['works out the slot in EAX', /call +\[ga_.*/, 'shl eax, 2 | add eax, ga_systemCallTable | call [eax]'],
+    [
+      'calls by ret',
+      /call +\[ga_.*/,
+      'push .back | push dword [ga_systemCallTable + eax * 4] | ret | .back:',
+    ],
+  ])('one that %s', async (_, pattern, lines) => {
+    const gate = editedGate([pattern, lines.replaceAll(' | ', '\n')]);
+    const { found, status } = await check(busy.replace(/3000000/g, '1'), { gate, data });
     expect([found, status]).toEqual([[], 3]);
   });
 

@@ -76,6 +76,7 @@ test.each([
   [call(4, 1, '[hello]', 6), 'it holds the text "Hell". Load the label itself, without [ ].'],
   [call(3, 0, '_start', 4), 'The buffer in ECX is read-only'],
   [call(4, -2, 'hello', 1), 'the error of an earlier open'],
+  [call(63, 1, 5000), 'ECX holds 5000, but descriptors go from 0 to 1023'],
   [call(60), 'On 64-bit Linux, 60 is exit'],
   [call(162), "Linux's nanosleep"],
 ])('a failed call has a hint %#', async (code, hint) => {

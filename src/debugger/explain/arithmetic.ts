@@ -45,6 +45,12 @@ export function quotientTooLarge(scene: Scene, { dividend, divisor, size, signed
   if (signed && BigInt.asIntN(bits, dividend) === dividend) {
     return { cause, fix: 'The most negative number has no positive twin. Test for a divisor of -1 first.' };
   }
+  if (!signed && upper === 2 ** bits - 1) {
+    return {
+      cause,
+      fix: `${names.upper} is all ones, as \`${names.extend}\` leaves it for a negative number. Use \`idiv\` for signed numbers; for unsigned ones, clear ${names.upper}.`,
+    };
+  }
   const clear = `xor ${names.upper}, ${names.upper}`.toLowerCase();
   return {
     cause,

@@ -4,6 +4,7 @@ import type { System } from '../../system/system';
 import { quotientTooLarge, x87Exception, zeroDivisor } from './arithmetic';
 import type { Cause, Explanation } from './explanation';
 import { badGate, badTss } from './interrupts';
+import { badLibraryArgument } from './library-call';
 import { pageFault } from './paging';
 import { Scene } from './scene';
 import { badSegmentAccess, badSelector } from './segmentation';
@@ -155,15 +156,19 @@ function causeOf(scene: Scene, fault: Fault): Cause {
 export function explainFault(system: System, fault: Fault, earlier: readonly Fault[] = []): Explanation {
   const scene = new Scene(system);
   const isTheInstructions = earlier.length === 0 && fault.delivering < 0;
-  const stray = isTheInstructions ? strayExecution(scene) : undefined;
+  const isDataAccess = fault.reason.check === 'page' && fault.reason.access !== 'execute';
   const direct = causeOf(scene, fault);
+  const root = isTheInstructions
+    ? (strayExecution(scene) ?? (isDataAccess && !direct.isWhole ? badLibraryArgument(scene) : undefined))
+    : undefined;
+  const { cause, fix, origin } = root ?? direct;
   const id = vectorName(fault.vector);
   return {
     id,
     title: `${exceptionName(fault.vector)} (${id})`,
     signal: scene.isCsdProgram ? EXCEPTIONS[fault.vector]?.[1] : undefined,
-    ...(stray && scene.instruction
-      ? { ...stray, cause: `${stray.cause} There: ${direct.cause}` }
-      : (stray ?? direct)),
+    cause: root && !root.isWhole && scene.instruction ? `${cause} There: ${direct.cause}` : cause,
+    fix,
+    origin,
   };
 }

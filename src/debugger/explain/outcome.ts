@@ -1,5 +1,6 @@
 import { SIGNALS } from '../../calls/constants';
 import { vectorName, type Fault } from '../../machine/cpu/fault';
+import type { SourceOrigin } from '../../objects/model';
 import { signalName } from '../../system/calls/arguments';
 import { counted } from '../../system/format';
 import type { Ending } from '../../system/run';
@@ -12,8 +13,15 @@ import { strayExecution } from './stray-execution';
 const SIGNAL_CAUSES: Readonly<Record<number, string>> = {
   [SIGNALS.SIGINT]: ' It was interrupted.',
   [SIGNALS.SIGTRAP]: ' An int3 or the trap flag does that when no debugger takes it.',
+  [SIGNALS.SIGABRT]: ' It called abort, as a failed assert or a bad free does.',
   [SIGNALS.SIGPIPE]: ' It wrote to a pipe that nobody reads.',
 };
+
+function ownLine(system: System, signal?: number): SourceOrigin | undefined {
+  const own = new Scene(system).ownFrame();
+  // A trap is taken after its instruction.
+  return own && signal === SIGNALS.SIGTRAP ? system.symbols.originAt(own.frame.pc - 1) : own?.origin;
+}
 
 function tripleFault(system: System, chain: readonly Fault[]): Cause {
   const links = chain.map((fault, index) => ({
@@ -55,7 +63,15 @@ export function explainOutcome(system: System, ending: Ending): Explanation | un
     case 'killed': {
       const signal = signalName(ending.signal);
       const cause = `The program was ended by ${signal}.${SIGNAL_CAUSES[ending.signal] ?? ''}`;
-      return { id: signal, title: 'Killed', cause, signal };
+      // The last process to end is still on its stack.
+      const hasPlace = system.guest.currentPid() === 1 && ending.signal !== SIGNALS.SIGINT;
+      return {
+        id: signal,
+        title: 'Killed',
+        cause,
+        signal,
+        origin: hasPlace ? ownLine(system, ending.signal) : undefined,
+      };
     }
     case 'deadlock':
       return {
@@ -84,6 +100,7 @@ export function explainOutcome(system: System, ending: Ending): Explanation | un
         id: 'stepLimit',
         title: 'Step limit',
         cause: `The run had not ended after ${counted(ending.steps, 'step')}.`,
+        origin: ownLine(system),
       };
   }
 }

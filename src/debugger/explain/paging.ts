@@ -1,16 +1,19 @@
 import type { Fault, FaultReason } from '../../machine/cpu/fault';
-import { REGISTER_NAMES } from '../../machine/cpu/registers';
+import { DF, EBP, REGISTER_NAMES } from '../../machine/cpu/registers';
 import { PAGE_SIZE } from '../../machine/layout';
-import { hex, quoteBytes } from '../../system/format';
+import { ARGUMENT_INDEXES } from '../../system/calls/monitor';
+import { hex } from '../../system/format';
 import { backtrace } from '../stack/call-stack';
 import type { Cause } from './explanation';
-import type { Scene } from './scene';
+import { textIn, type Scene } from './scene';
 
 type PageFault = Extract<FaultReason, { check: 'page' }>;
 
 const NEAR_STACK_BYTES = 64 * 1024;
 const RECURSION_FRAMES = 20;
 const TSS_ESP0 = 4;
+const PROGRAM_POINTER_FIX =
+  'That address is an argument of the call. Reach it with CopyFromUser or CopyToUser, which give -EFAULT for a bad one.';
 const VERBS = { read: 'reads', write: 'writes to', execute: 'executes' } as const;
 
 function entryText({ problem, level, entry }: PageFault): string {
@@ -66,6 +69,8 @@ function stackOverflow(scene: Scene, address: number): Cause | undefined {
     fix: isRecursion
       ? 'Check that the recursion has a base case, and that each call comes closer to it.'
       : 'Look for a loop that pushes without popping, or a local buffer that is too large.',
+    origin: scene.isBuiltIn(frames[0]?.origin) ? scene.ownFrame()?.origin : undefined,
+    isWhole: true,
   };
 }
 
@@ -80,15 +85,36 @@ function addressRegisters(scene: Scene): { name: string; value: number }[] {
   );
 }
 
+/** What the form of the operand, rather than the address, gives away. */
+function operandFix(scene: Scene, address: number): string | undefined {
+  const { memory, text = '' } = scene.instruction ?? {};
+  if (/\[[^\]]*\b(bx|bp|si|di)\b/.test(text))
+    return 'A 16-bit register cannot hold an address here. Use ESI, EDI, EBX or EBP.';
+  if (/\b(lods|stos|movs|scas|cmps)[bwd]\b/.test(text) && scene.system.machine.cpu.eflags & DF)
+    return 'The direction flag is set, so string instructions go backwards. Clear it with `cld`, and check the count.';
+  if (!memory) return undefined;
+  const { base, index, displacement } = memory;
+  const registers = [base, index].filter((register) => register !== undefined);
+  if (base === EBP && scene.register(EBP) === 0)
+    return 'EBP points at no frame. Begin the routine with `push ebp` and `mov ebp, esp`.';
+  if (registers.length === 0 && address >= PAGE_SIZE) return 'Check the constant in the brackets.';
+  const hasLabel = scene.system.symbols.imageAt(displacement >>> 0) !== undefined;
+  if (hasLabel && registers.length > 0) {
+    return registers.some((register) => scene.system.symbols.imageAt(scene.register(register)))
+      ? 'Two addresses are added. Beside a label, the register must hold an index; load a variable with [ ].'
+      : 'The index is out of range. Check the bounds of the loop, and that all 32 bits of the register are set.';
+  }
+  return undefined;
+}
+
 function unmappedFix(scene: Scene, address: number): string {
-  const bytes = Uint8Array.from([0, 8, 16, 24], (shift) => address >>> shift).filter((byte) => byte !== 0);
   if (address === 0) return 'Point the register at memory first, as in `mov esi, buffer`, or test for null.';
   if (address < PAGE_SIZE) {
     return 'A small number is being used as an address. Square brackets mean "the memory at": leave them out to use the value itself.';
   }
-  if (bytes.length >= 3 && bytes.every((byte) => byte >= 0x20 && byte < 0x7f)) {
-    return `That address is the text ${quoteBytes(bytes)}. Load a label's address with \`mov esi, label\`, not \`[label]\`.`;
-  }
+  const text = textIn(address);
+  if (text)
+    return `That address is the text ${text}. Load a label's address with \`mov esi, label\`, not \`[label]\`.`;
   const { symbols, machine } = scene.system;
   const isJustPastMemory = address % PAGE_SIZE < 16 && machine.linear.physical(address - 16) !== undefined;
   const image =
@@ -113,7 +139,7 @@ function programAccess(scene: Scene, reason: PageFault): Cause {
     if (!section)
       return {
         cause: `${act}, which is read-only memory.${values}`,
-        fix: 'Check the address, or map the memory with PROT_WRITE.',
+        fix: operandFix(scene, address) ?? 'Check the address, or map the memory with PROT_WRITE.',
       };
     const isMisnamed = /^(data|bss)$/i.test(section.replace(/^\./, ''));
     return {
@@ -121,6 +147,13 @@ function programAccess(scene: Scene, reason: PageFault): Cause {
       fix: isMisnamed
         ? `Name the section .${section.replace(/^\./, '').toLowerCase()}, with the dot and in lower case. NASM makes any other section read-only.`
         : 'Put data that changes in section .data, or reserve it in section .bss.',
+    };
+  }
+  const isStackAccess = addressRegisters(scene).some(({ name }) => name === 'ESP');
+  if (problem === 'supervisorOnly' && isStackAccess && address - scene.esp < PAGE_SIZE) {
+    return {
+      cause: `Stack underflow: ${act}, above the top of the stack.${values}`,
+      fix: 'Look for a loop that pops, or adds to ESP, more than it pushes.',
     };
   }
   if (problem === 'supervisorOnly') {
@@ -136,10 +169,20 @@ function programAccess(scene: Scene, reason: PageFault): Cause {
   const isError = address > 0xfffff000;
   return {
     cause: `${act}, ${what}.${values}`,
-    fix: isError
-      ? `That is the negative number ${address | 0}, perhaps a system call's error. Test the result before using it as an address.`
-      : unmappedFix(scene, address),
+    fix:
+      operandFix(scene, address) ??
+      (isError
+        ? `That is the negative number ${address | 0}, perhaps a system call's error. Test the result before using it as an address.`
+        : unmappedFix(scene, address)),
   };
+}
+
+/** Whether one of CSD's handlers follows an address that the program passed. */
+function isProgramPointer({ system }: Scene, { address, access }: PageFault): boolean {
+  const call = system.guest.kind === 'csd' && access !== 'execute' ? system.calls.inProgress() : undefined;
+  const values = call ? ARGUMENT_INDEXES.map((index) => call.registers[index] >>> 0) : [];
+  // A small number may be anything, so it counts only if it is the very address.
+  return values.some((value) => value > 0 && (address - value) >>> 0 < (value < PAGE_SIZE ? 1 : PAGE_SIZE));
 }
 
 function kernelFix({ problem, address, level }: PageFault): string {
@@ -162,6 +205,6 @@ export function pageFault(scene: Scene, fault: Fault, reason: PageFault): Cause 
   const who = access === 'execute' ? 'The CPU' : scene.quoted;
   return {
     cause: `${who} ${VERBS[access]} ${scene.annotate(address)} in ring ${scene.ring}, but ${entryText(reason)}.`,
-    fix: kernelFix(reason),
+    fix: isProgramPointer(scene, reason) ? PROGRAM_POINTER_FIX : kernelFix(reason),
   };
 }

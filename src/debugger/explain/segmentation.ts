@@ -146,7 +146,10 @@ export function badSegmentAccess(scene: Scene, reason: SegmentReason): Cause {
     case 'nullSegment':
       return {
         cause: `${scene.quoted} goes through ${segment}, which holds a null selector.`,
-        fix: `Load ${segment} first. A return to ring 3 clears any data segment register that still holds a kernel selector.`,
+        fix:
+          scene.isCsdProgram && segment === 'GS'
+            ? "Linux's C library keeps thread-local data there, which CSD does not have. Give it the sources or objects, not a program linked with glibc."
+            : `Load ${segment} first. A return to ring 3 clears any data segment register that still holds a kernel selector.`,
       };
     case 'segmentAccess':
       return {

@@ -1,71 +1,18 @@
-import { JUMP_SOURCE, JUMP_TARGET } from '../../machine/cpu/registers';
+import { errorName, isErrorResult } from '../../calls/errors';
+import { EAX, JUMP_SOURCE, JUMP_TARGET } from '../../machine/cpu/registers';
 import { PAGE_SIZE } from '../../machine/layout';
-import { counted, hex } from '../../system/format';
+import { hex } from '../../system/format';
 import type { InstructionFacts } from '../../system/instruction-facts';
-import type { Cause } from './explanation';
+import { badReturn } from './bad-return';
+import { EXIT_FIX, type Cause } from './explanation';
 import type { Scene } from './scene';
 
-/** How far from the popped word the lost return address is looked for. */
-const SEARCHED_WORDS = 256;
-const CALL_LENGTHS = [5, 2, 3, 6, 7];
 /** Zeroes and data may execute for a while before something faults. */
 const LONGEST_SLIDE = 4 * PAGE_SIZE;
-
-const EXIT_FIX = 'End the program with the exit call: `mov eax, 1`, `xor ebx, ebx`, `int 80h`.';
-
-function callBefore(scene: Scene, address: number): InstructionFacts | undefined {
-  if (!scene.isCode(address - 1)) return undefined;
-  return CALL_LENGTHS.map((length) => scene.instructionAt(address - length)).find(
-    (call) =>
-      call &&
-      call.address + call.length === address &&
-      (call.flow === 'call' || call.flow === 'indirectCall'),
-  );
-}
-
-/** How many bytes above the word at `popped` the routine's return address lies; negative if below. */
-function distanceToReturnAddress(scene: Scene, popped: number, ret: number): number | undefined {
-  let best: { distance: number; gap: number } | undefined;
-  for (let words = 1; words <= SEARCHED_WORDS; words++) {
-    for (const distance of words <= 8 ? [4 * words, -4 * words] : [4 * words]) {
-      const call = callBefore(scene, scene.word(popped + distance) ?? 0);
-      if (!call) continue;
-      // The routine that returned is the nearest one before the `ret` that anything called.
-      const gap = call.target !== undefined && call.target <= ret ? ret - call.target : 2 ** 32;
-      if (gap < (best?.gap ?? Infinity) && (distance > 0 || gap < 2 ** 32)) best = { distance, gap };
-    }
-  }
-  return best?.distance;
-}
-
-/** At a program's entry the stack holds argc, that many pointers into the stack, and a zero. */
-function poppedArgumentCount(scene: Scene, value: number): boolean {
-  const { esp } = scene;
-  return value > 0 && value < PAGE_SIZE && scene.word(esp + 4 * value) === 0 && (scene.word(esp) ?? 0) > esp;
-}
-
-function badReturn(scene: Scene, ret: number, target: number): Omit<Cause, 'origin'> {
-  const where = `The \`ret\` at ${scene.place(ret)}`;
-  if (scene.isCsdProgram && poppedArgumentCount(scene, target)) {
-    return {
-      cause: `${where} has nowhere to return to: nothing called the program's entry point. It took argc (${target}) for an address.`,
-      fix: EXIT_FIX,
-    };
-  }
-  const cause = `${where} popped ${scene.annotate(target)}, which is not a return address.`;
-  const distance = scene.pc === target ? distanceToReturnAddress(scene, scene.esp - 4, ret) : undefined;
-  if (distance === undefined) {
-    return {
-      cause: `${cause} The stack is out of balance, the return address was overwritten, or the routine was reached by a jump and not a call.`,
-      fix: 'Match every push with a pop on each path to the ret, and check the size of any buffer on the stack.',
-    };
-  }
-  const [more, less] = distance > 0 ? ['pushed', 'popped'] : ['popped', 'pushed'];
-  return {
-    cause: `${cause} The stack is out of balance: the routine ${more} ${counted(Math.abs(distance), 'byte')} more than it ${less}.`,
-    fix: 'Match every push with a pop on each path to the ret, and remove the arguments after each cdecl call.',
-  };
-}
+/** The `hlt` that library.inc puts at the start of each file. */
+const LIBRARY_GUARD = '__end_of_program';
+/** The most `nop` bytes with which the linker aligns a file's code. */
+const LONGEST_PADDING = 15;
 
 function wildJump(scene: Scene): Cause | undefined {
   const source = scene.register(JUMP_SOURCE);
@@ -107,6 +54,37 @@ function jumpedIntoData(scene: Scene): Cause | undefined {
   };
 }
 
+/** `last` is the program's last instruction. */
+function endingFix(scene: Scene, last: InstructionFacts | undefined): string {
+  if (!scene.isCsdProgram) return 'End the code with a ret, a jump, or a loop round hlt.';
+  const eax = scene.register(EAX);
+  if (last?.flow === 'int' && isErrorResult(eax)) {
+    const error = errorName(-eax | 0) ?? eax | 0;
+    const wrongNumber =
+      error === 'ENOSYS' ? ' If that was meant as exit, its number is 1 (60 is for 64-bit Linux).' : '';
+    return `The last system call failed with ${error}.${wrongNumber} ${EXIT_FIX}`;
+  }
+  const entry = scene.images[0]?.executable.entry ?? 0;
+  if (scene.isBuiltIn(scene.system.symbols.originAt(entry))) return 'End main, and each routine, with `ret`.';
+  return eax === 1 && last?.flow !== 'int' ? `EAX is 1, but no \`int 80h\` follows. ${EXIT_FIX}` : EXIT_FIX;
+}
+
+function ranIntoLibrary(scene: Scene): Cause | undefined {
+  const { symbols } = scene.system;
+  if (symbols.describe(scene.pc) !== LIBRARY_GUARD) return undefined;
+  for (let last = scene.pc - 1; last >= scene.pc - 1 - LONGEST_PADDING; last--) {
+    const line = symbols.lineAt(last);
+    if (!line) continue;
+    return {
+      cause: `Execution ran off the end of the code, after ${scene.place(last)}.`,
+      fix: endingFix(scene, scene.instructionAt(line.start)),
+      origin: line.origin,
+      isWhole: true,
+    };
+  }
+  return undefined;
+}
+
 function ranOffTheEnd(scene: Scene): Cause | undefined {
   const ends = scene.images
     .flatMap((image) => image.executable.sections.filter((section) => section.allocated && section.size > 0))
@@ -115,13 +93,14 @@ function ranOffTheEnd(scene: Scene): Cause | undefined {
   if (ends.length === 0) return undefined;
   const last = Math.max(...ends) - 1;
   const line = scene.system.symbols.lineAt(last);
-  const flow = line && scene.instructionAt(line.start)?.flow;
+  const instruction = line && scene.instructionAt(line.start);
+  const flow = instruction?.flow;
   if (flow === 'jump' || flow === 'ret' || flow === 'iret') return undefined;
   // The zeros after the code write through EAX, so with a call's result there they fault before any data.
   if (flow === 'int' && dataSectionAt(scene)) return undefined;
   return {
     cause: `Execution ran off the end of the code, after ${scene.place(last)}. The CPU went on into whatever bytes follow, and faulted at ${hex(scene.pc, 8)}.`,
-    fix: scene.isCsdProgram ? EXIT_FIX : 'End the code with a ret, a jump, or a loop round hlt.',
+    fix: endingFix(scene, instruction),
     origin: line?.origin,
   };
 }
@@ -130,6 +109,7 @@ function ranOffTheEnd(scene: Scene): Cause | undefined {
 export function strayExecution(scene: Scene): Cause | undefined {
   const hasSymbols = scene.images.some((image) => image.executable.sections.length > 0);
   const isUnmapped = scene.system.machine.linear.physical(scene.pc) === undefined;
-  if (scene.isCode(scene.pc) || !(hasSymbols || isUnmapped)) return undefined;
+  if (scene.isCode(scene.pc)) return ranIntoLibrary(scene);
+  if (!hasSymbols && !isUnmapped) return undefined;
   return wildJump(scene) ?? ranIntoData(scene) ?? ranOffTheEnd(scene) ?? jumpedIntoData(scene);
 }

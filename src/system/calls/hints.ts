@@ -19,6 +19,9 @@ const CALLS_OF_64_BITS: Readonly<Record<number, string>> = {
   60: 'exit, which is 1 here',
 };
 
+/** As in layout.inc. */
+const MAX_DESCRIPTORS = 1024;
+
 const registerOf = (index: number): string => ARGUMENT_REGISTERS[index].toUpperCase();
 
 const isPrintable = (byte: number): boolean => byte === 10 || (byte >= 0x20 && byte < 0x7f);
@@ -54,6 +57,15 @@ function badPointerHint({ known, values, read }: FailedCall): string | undefined
   return `${wanted}, but it holds the text ${text}. Load the label itself, without [ ].`;
 }
 
+function badDescriptorHint({ known, values }: FailedCall): string | undefined {
+  if (known?.name === 'mmap') return 'The flags lack MAP_ANONYMOUS (20h), so mmap looks for a file.';
+  const descriptor = values[0] | 0;
+  if (descriptor < 0) return `EBX holds ${descriptor}, which looks like the error of an earlier open.`;
+  if (known?.name === 'dup2' && values[1] >= MAX_DESCRIPTORS)
+    return `ECX holds ${values[1] | 0}, but descriptors go from 0 to ${MAX_DESCRIPTORS - 1}.`;
+  return `EBX holds ${descriptor}, which is not a descriptor open for this. 0 is standard input, 1 standard output.`;
+}
+
 function missingCallHint({ number }: FailedCall): string {
   const linuxName = linuxCallName(number);
   if (number in CALLS_OF_64_BITS) return `On 64-bit Linux, ${number} is ${CALLS_OF_64_BITS[number]}.`;
@@ -65,16 +77,13 @@ function missingCallHint({ number }: FailedCall): string {
 
 /** What most likely went wrong, where the error's name alone does not tell a beginner. */
 export function failureHint(error: ErrorName | undefined, call: FailedCall): string | undefined {
-  const descriptor = call.values[0] | 0;
   switch (error) {
     case 'EFAULT':
       return badPointerHint(call);
     case 'ENOSYS':
       return call.known ? undefined : missingCallHint(call);
     case 'EBADF':
-      return descriptor < 0
-        ? `EBX holds ${descriptor}, which looks like the error of an earlier open.`
-        : `EBX holds ${descriptor}, which is not a descriptor open for this. 0 is standard input, 1 standard output.`;
+      return badDescriptorHint(call);
     default:
       return undefined;
   }

@@ -17,6 +17,8 @@ export class CallTable {
   readonly symbol?: LinkedSymbol;
   readonly length: number;
 
+  private measuredRoom?: number;
+
   constructor(
     private readonly machine: Machine,
     private readonly guest: Guest,
@@ -27,6 +29,11 @@ export class CallTable {
       .map((name) => guest.kernel.symbol(name))
       .find((symbol) => symbol?.section !== undefined);
     this.length = guest.kind === 'csd' ? TABLE_SLOTS : this.measure();
+  }
+
+  /** The bytes from the table's start to the end of its file's share of the section. */
+  get room(): number {
+    return (this.measuredRoom ??= this.measureRoom());
   }
 
   /** Where the slot lies, or would lie if the table were long enough. */
@@ -87,6 +94,16 @@ export class CallTable {
       (candidate) => address >= candidate.address && address < candidate.address + candidate.memorySize,
     );
     return segment ? this.machine.memory.read32(segment.physicalAddress + address - segment.address) : 0;
+  }
+
+  private measureRoom(): number {
+    const { symbol, guest } = this;
+    const section = symbol && guest.kernel.sectionAt(symbol.value);
+    if (!symbol || !section) return 0;
+    const next = guest.kernel.labels.find(
+      ({ value, object }) => value > symbol.value && object !== symbol.object,
+    );
+    return Math.min(next?.value ?? Infinity, section.address + section.size) - symbol.value;
   }
 
   /** By the symbol's size, or else up to the next label. */

@@ -6,9 +6,10 @@ import type { Call } from '../calls/model';
 import { ARGUMENT_INDEXES, type CallMonitor } from '../calls/monitor';
 import type { Guest } from '../guest';
 import { instructionAt, type InstructionFacts } from '../instruction-facts';
+import type { CheckContext } from './context';
 import type { GateCheckCode, Observation } from './findings';
 import { Installation } from './installation';
-import { Passage, type CheckContext } from './passage';
+import { Passage } from './passage';
 
 /** Watching is slow, so after this many calls of one number only those that look wrong are watched. */
 export const WATCHED_CALLS = 1000;
@@ -71,8 +72,7 @@ export class GateChecks {
     this.calls.listen({ entered: (call) => this.enter(call), returned: (call) => this.leave(call) });
     this.machine.addTransferHook((transfer) => this.follow(transfer));
     const installer = this.guest.kernel.symbol('SetSystemCall_ASM');
-    if (installer)
-      this.machine.addBreakpoint({ address: installer.value, hit: () => this.beginInstallation() });
+    if (installer) this.watchInstaller(installer.value);
   }
 
   private get passage(): Passage | undefined {
@@ -118,6 +118,20 @@ export class GateChecks {
     if (passage) passage.interruptions += kind === 'iret' ? -1 : 1;
     this.watchSteps(toRing === 0 && (this.passages.size > 0 || this.installation !== undefined));
     return false;
+  }
+
+  private watchInstaller(entry: number): void {
+    this.machine.addBreakpoint({ address: entry, hit: () => this.beginInstallation() });
+    // A step hook that is added at a breakpoint does not see the instruction there.
+    const first = this.guest.kernel.lineAt(entry);
+    if (!first) return;
+    this.machine.addBreakpoint({
+      address: first.start + first.size,
+      hit: () => {
+        this.installation?.step(entry);
+        return false;
+      },
+    });
   }
 
   private beginInstallation(): boolean {

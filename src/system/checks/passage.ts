@@ -1,22 +1,25 @@
 import { ERRORS } from '../../calls/errors';
-import { DF, DS, EAX, ES, ESP, FS, GS, REGISTER_NAMES, SEGMENT_NAMES } from '../../machine/cpu/registers';
-import type { Machine } from '../../machine/machine';
+import {
+  DS,
+  EAX,
+  ECX,
+  EDX,
+  ES,
+  ESP,
+  FS,
+  GS,
+  REGISTER_NAMES,
+  SEGMENT_NAMES,
+} from '../../machine/cpu/registers';
 import type { Call } from '../calls/model';
 import { EXECVE } from '../calls/monitor';
-import type { CallTable } from '../calls/table';
-import { hex } from '../format';
-import type { Image } from '../image';
-import type { InstructionFacts } from '../instruction-facts';
+import { operandAddress, type InstructionFacts } from '../instruction-facts';
+import { callTitle, type CheckContext } from './context';
+import { Dispatch } from './dispatch';
 import * as findings from './findings';
 
-export interface CheckContext {
-  readonly machine: Machine;
-  readonly kernel: Image;
-  readonly table: CallTable;
-  instructionAt(address: number): InstructionFacts | undefined;
-  report(observation: findings.Observation): void;
-}
-
+/** EIP, CS, EFLAGS, ESP and SS. */
+const CPU_FRAME_BYTES = 20;
 const DATA_SEGMENTS = [DS, ES, FS, GS];
 /** The general registers in the order of their encoding, then the data segments. */
 const WATCHED = [
@@ -57,7 +60,12 @@ export class Passage {
   private readonly current: Int32Array;
   /** For each register, the instruction that changed it last. */
   private readonly writers = new Uint32Array(WATCHED.length);
+  /** For a register, the gate's instruction that wrote over its saved copy. */
+  private readonly overwriters = new Map<string, number>();
+  private readonly dispatch: Dispatch;
   private saved: SavedWord[] = [];
+  /** The instruction that took the last of the gate's own words off the stack. */
+  private unwoundAt?: number;
   private handler?: Handler;
   /** The last value that the gate itself put in EAX, other than by restoring it. */
   private ownResult?: { address: number; value: number };
@@ -71,17 +79,21 @@ export class Passage {
     ({ number: this.number, frame: this.frame, pid: this.pid } = call);
     this.original = Int32Array.from(WATCHED, (_, index) => this.valueOf(index));
     this.current = this.original.slice();
+    this.dispatch = new Dispatch(context, this.number, this.original);
   }
 
   /** The instruction at `address` has just run. */
   step(address: number): void {
     const instruction = this.context.instructionAt(address);
     if (!instruction) return;
-    if (this.handler && this.handler.result === undefined) this.stepInHandler(instruction, this.handler);
+    const handler = this.handler?.result === undefined ? this.handler : undefined;
+    if (handler) this.stepInHandler(instruction, handler);
     else this.stepInGate(instruction);
     for (let index = 0; index < WATCHED.length; index++) {
       const value = this.valueOf(index);
-      if (value !== this.current[index]) this.writers[index] = address;
+      // A handler is free to change ECX and EDX: keeping them is the gate's duty.
+      const isFree = handler && (index === ECX || index === EDX);
+      if (value !== this.current[index]) this.writers[index] = isFree ? 0 : address;
       this.current[index] = value;
     }
   }
@@ -96,7 +108,7 @@ export class Passage {
       (_, at) => at !== EAX && at !== ESP && this.valueOf(at) !== this.original[at],
     );
     if (index < 0) return;
-    const address = this.writers[index] || this.lastAddress;
+    const address = this.overwriters.get(WATCHED[index]) ?? (this.writers[index] || this.lastAddress);
     const register = WATCHED[index].toUpperCase();
     this.context.report(
       findings.registerChanged(address, this.title, register, this.original[index], this.valueOf(index)),
@@ -104,8 +116,12 @@ export class Passage {
   }
 
   private get title(): string {
-    const name = this.context.table.nameOf(this.number);
-    return name === undefined ? `call ${this.number}` : `call ${this.number} (${name})`;
+    return callTitle(this.context, this.number);
+  }
+
+  private get isImplemented(): boolean {
+    const { table } = this.context;
+    return this.number < table.length && table.slot(this.number).state === 'handler';
   }
 
   private get esp(): number {
@@ -119,12 +135,20 @@ export class Passage {
       : segments[DATA_SEGMENTS[index - REGISTER_NAMES.length]].selector;
   }
 
-  private stepInGate({ address, flow, pushes, pops, writesEax }: InstructionFacts): void {
-    const { cpu } = this.context.machine;
+  private stepInGate(instruction: InstructionFacts): void {
+    const { address, pushes, pops, writesEax } = instruction;
+    const { cpu, linear } = this.context.machine;
     this.saved = this.saved.filter((word) => word.address >= this.esp);
+    for (const word of this.saved) {
+      const value = linear.read32(word.address) ?? word.value;
+      if (value !== word.value) this.overwriters.set(word.register, address);
+      word.value = value;
+    }
     pushes.forEach((register, order) => this.notePush(register, this.esp + 4 * (pushes.length - 1 - order)));
     if (writesEax && pops.length === 0) this.ownResult = { address, value: cpu.registers[EAX] };
-    if (!this.handler && (flow === 'indirectCall' || flow === 'indirectJump')) this.checkDispatch(address);
+    if (this.esp === this.frame && this.current[ESP] >>> 0 < this.frame) this.unwoundAt = address;
+    const handler = this.handler ? undefined : this.dispatch.step(instruction, this.current);
+    if (handler !== undefined) this.enterHandler(handler);
     this.checkNextInstruction();
   }
 
@@ -134,27 +158,12 @@ export class Passage {
     this.saved.push({ register, address, value: this.context.machine.linear.read32(address) ?? 0 });
   }
 
-  private checkDispatch(address: number): void {
-    const { machine, table, kernel } = this.context;
-    const { number } = this;
-    const target = machine.cpu.pc;
-    const isFromSlot = target === table.pointerAt(number);
-    if (!isFromSlot && kernel.isCode(target)) return;
-    const state = table.stateOf(target);
-    if (number >= table.length)
-      this.context.report(findings.calledOutsideTable(address, number, table.length));
-    else if (state === 'null' || state === 'invalid')
-      this.context.report(findings.badPointerCalled(address, number, target));
-    const name = kernel.describe(target) ?? hex(target, 8);
-    if (machine.cpu.eflags & DF) this.context.report(findings.directionFlagSet(address, name));
-    this.handler = {
-      name,
-      stack: this.esp,
-      returnAddress: machine.linear.read32(this.esp) ?? 0,
-      hasResult: false,
-    };
+  private enterHandler(name: string): void {
+    const returnAddress = this.context.machine.linear.read32(this.esp) ?? 0;
+    this.handler = { name, stack: this.esp, returnAddress, hasResult: false };
+    this.checkHandlerReturn(this.handler);
     // `execve` may reuse the stack of the program that it replaces.
-    if (number === EXECVE) this.saved = [];
+    if (this.number === EXECVE) this.saved = [];
   }
 
   /** A bad return is reported before it runs, since it mostly faults. */
@@ -167,7 +176,12 @@ export class Passage {
     const leavesKernel = (): boolean => !kernel.isCode(machine.linear.read32(this.esp) ?? 0);
     const isBad =
       next.flow === 'iret' ? excess !== 0 : (next.flow === 'ret' || next.flow === 'retf') && leavesKernel();
+    const beyond = ((operandAddress(next, machine.cpu.registers) ?? 0) - this.frame) | 0;
+    const leavesStack = excess >= CPU_FRAME_BYTES || (next.memory?.base === ESP && beyond >= CPU_FRAME_BYTES);
     if (isBad) this.context.report(findings.badReturn(next.address, next.flow, excess));
+    // The decoder calls the 32-bit form iretd.
+    else if (next.mnemonic === 'iret') this.context.report(findings.narrowIret(next.address));
+    else if (leavesStack && this.unwoundAt) this.context.report(findings.missingIret(this.unwoundAt));
   }
 
   private stepInHandler({ address, pushes, pops, writesEax }: InstructionFacts, handler: Handler): void {
@@ -196,6 +210,7 @@ export class Passage {
       this.blamedHandler = true;
       word.value = value;
     }
+    this.checkHandlerReturn(handler);
     if (cpu.pc !== handler.returnAddress || this.esp <= handler.stack) return;
     handler.result = eax;
     this.ownResult = undefined;
@@ -203,9 +218,23 @@ export class Passage {
     this.checkNextInstruction();
   }
 
+  /** Looks at the next instruction, which may fault. */
+  private checkHandlerReturn({ name, stack }: Handler): void {
+    const next = this.esp === stack ? this.context.instructionAt(this.context.machine.cpu.pc) : undefined;
+    if (next && ['ret', 'retf', 'iret'].includes(next.flow) && next.text !== 'ret')
+      this.context.report(findings.handlerReturnsBadly(next.address, name, next.text));
+  }
+
   private checkResult(): void {
     const { handler, ownResult, title } = this;
     const received = this.valueOf(EAX);
+    if (!handler && received === -ERRORS.ENOSYS.number) return this.dispatch.noteRefusal();
+    const result = handler?.result ?? received;
+    const isMerged = (mask: number): boolean => received === ((this.original[EAX] & ~mask) | (result & mask));
+    if (received !== result && received !== this.original[EAX] && [0xff, 0xffff].some(isMerged))
+      return this.context.report(findings.truncatedResult(this.writers[EAX], title, result, received));
+    if (received === ERRORS.ENOSYS.number && received !== this.original[EAX] && !this.isImplemented)
+      return this.context.report(findings.positiveError(this.lastAddress, title));
     // A gate may turn a result into another on purpose. Handing the call number back is never that.
     if (received !== this.original[EAX] || received === handler?.result || received === -ERRORS.ENOSYS.number)
       return;
