@@ -1,5 +1,9 @@
 import * as vscode from 'vscode';
-import type { BaseLanguageClient, LanguageClientOptions } from 'vscode-languageclient';
+import {
+  RevealOutputChannelOn,
+  type BaseLanguageClient,
+  type LanguageClientOptions,
+} from 'vscode-languageclient';
 import { canonicalPath } from '../host/paths';
 import { toBase64 } from './base64';
 import type { Locations } from './files/locations';
@@ -53,6 +57,8 @@ export class NasmClient {
     const roots = [vscode.Uri.file('/'), ...(vscode.workspace.workspaceFolders ?? []).map(({ uri }) => uri)];
     return {
       documentSelector: [{ language: 'nasm' }],
+      // Or a request that fails would raise a notification at every key.
+      revealOutputChannelOn: RevealOutputChannelOn.Never,
       initializationOptions: {
         guestRoot: locations.guestRoot,
         clientFiles: !roots.every((uri) => locations.isOnDisk(uri)),

@@ -73,7 +73,7 @@ describe('the terminal', () => {
     const { workbench } = shared;
     await start('flood.asm');
     await eventually(() => workbench.terminal()).toContain('flood\nflood');
-    await workbench.page.keyboard.press('F6');
+    await workbench.page.locator('.debug-toolbar').getByLabel('Pause').click();
     await workbench.page.locator('.debug-top-stack-frame-line').waitFor();
     await workbench.page.keyboard.press('F5');
     await workbench.page.locator('.terminal-wrapper.active').click();
@@ -174,9 +174,12 @@ test('a kernel has a screen and a keyboard', async () => {
   await start('kernel.asm');
   const screen = (await workbench.webview('Screen')).getByRole('application');
   await eventually(async () => (await textsOf(screen))[0]).toBe('Ok');
-  expect(await screen.getByText('Ok').evaluate((run) => getComputedStyle(run).backgroundColor)).toBe(
-    'rgb(0, 170, 0)',
-  );
+  expect(
+    await screen
+      .locator('span')
+      .first()
+      .evaluate((run) => getComputedStyle(run).backgroundColor),
+  ).toBe('rgb(0, 170, 0)');
   await screen.click();
   await screen.press('a');
   await screen.press('ArrowUp');

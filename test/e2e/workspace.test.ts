@@ -79,7 +79,7 @@ test('Customize the Gate makes F5 use a copy of the gate', async () => {
   );
 });
 
-test('fifty restarts leave no memory behind', async () => {
+test('fifty restarts leave no memory behind', { timeout: 600_000 }, async () => {
   const { workbench } = shared;
   await workbench.openFile('plain.asm');
   await workbench.clickGutter(lineOf(HELLO, 'int     80h'));

@@ -50,7 +50,12 @@ export class Problems implements vscode.Disposable {
     session.on('launching', () => this.drop(({ owner }) => owner === session.debugSession.name));
     session.on('csd/gateCheck', (problem) => this.add(session, GATE, [problem]));
     session.on('csd/buildDiagnostics', ({ diagnostics }) => {
-      this.add(session, BUILD, diagnostics);
+      // An error with no line, such as a missing file, is shown by VS Code as the reason why the launch failed.
+      this.add(
+        session,
+        BUILD,
+        diagnostics.filter(({ severity, source }) => source || severity !== 'error'),
+      );
       const first = diagnostics.find(isSourceError);
       if (!first?.source) return;
       void vscode.commands.executeCommand('workbench.panel.markers.view.focus', { preserveFocus: true });

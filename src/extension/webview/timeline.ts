@@ -21,7 +21,7 @@ function positions(rows: TransitionRow[], width: number): number[] {
   const gaps = rows.map(({ step }, index) =>
     index === 0 ? 4 : 2 + Math.log2(1 + step - rows[index - 1].step),
   );
-  const scale = Math.min((width - LABELS - 8) / gaps.reduce((sum, gap) => sum + gap, 6), 12);
+  const scale = Math.min((width - LABELS - 8) / gaps.reduce((sum, gap) => sum + gap, 11), 12);
   let x = LABELS;
   return gaps.map((gap) => Math.round((x += gap * scale)));
 }
@@ -66,7 +66,7 @@ export function drawTimeline(
   const xs = positions(rows, width);
   rows.forEach((row, index) => {
     const [x, next] = [xs[index], rows[index + 1]];
-    const end = xs[index + 1] ?? Math.min(x + 48, width - 4);
+    const end = xs[index + 1] ?? Math.min(x + 72, width - 4);
     const [fromY, toY] = [row.from, row.to].map((ring) => laneY(bandOf(row.pid), ring));
     const nextY = next ? laneY(bandOf(next.pid), next.from) : toY;
     // A switch of process, or a transition that the filter hides, lies between the two.

@@ -47,8 +47,8 @@ async function arrange(workbench: Workbench) {
     const header = workbench.pane(title).locator('> .pane-header[aria-expanded=true]');
     if (await header.isVisible()) await header.click({ position: { x: 10, y: 10 } });
   }
-  await resize(workbench, workbench.pane('Call Stack'), { height: 330 });
   await resize(workbench, workbench.pane('System Call Table'), { height: 250 });
+  await resize(workbench, workbench.pane('Call Stack'), { height: 130 });
   await resize(workbench, workbench.page.locator('.part.auxiliarybar'), { width: 350 });
   await workbench.page.locator('.statusbar').focus();
 }
