@@ -143,9 +143,12 @@ describe('completion', () => {
     expect(labels.filter((label) => absent.includes(label))).toEqual([]);
   });
 
-  test.each(['nop ; mo^', 'db "mo^"', 'int 80^', '%define N^'])('offers nothing at %j', async (typed) => {
-    expect(await ask('completion', typed)).toEqual([]);
-  });
+  test.each(['nop ; mo^', 'db "mo^"', 'int 80^', 'db 4/^', 'dd 1.^', '%define N^'])(
+    'offers nothing at %j',
+    async (typed) => {
+      expect(await ask('completion', typed)).toEqual([]);
+    },
+  );
 
   test('replaces all that was typed of a name, its dot included', async () => {
     const items = await ask<CompletionItem[]>('completion', 'f:\n.near: jmp .n^');

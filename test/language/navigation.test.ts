@@ -127,6 +127,12 @@ describe('rename', () => {
     expect(await rename('io.inc', 'jmp %%a^gain', 'more')).toEqual({ 'io.inc': expected });
   });
 
+  test('of a local label that is declared in full keeps its owner', async () => {
+    const own = await editing('f: jmp f.a\ndd .a\nf.a: ret');
+    const edit = await own.at<WorkspaceEdit>('rename', 'main.asm', 'dd .^a', { newName: '.b' });
+    expect(own.edited(edit)).toEqual({ 'main.asm': 'f: jmp f.b\ndd .b\nf.b: ret' });
+  });
+
   test('of a structure changes its size too', async () => {
     expect(await rename('io.inc', 'p^oint', 'spot')).toEqual({
       'io.inc': FILES['io.inc'].replace('point', 'spot'),

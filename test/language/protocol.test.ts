@@ -58,6 +58,21 @@ test('a client with no capabilities gets only what every client must take', asyn
   expect(client.edited(((await applied) as { edit: object }).edit)['main.asm']).toBe(`${source}h`);
 });
 
+test('an edit of an included file has the client ask for hints again', async () => {
+  const capabilities = { workspace: { inlayHint: { refreshSupport: true } } };
+  const client = await editing('%include "a.inc"\nmov eax, N\nint 80h', {
+    capabilities,
+    files: { 'a.inc': 'N equ 1' },
+  });
+  const refreshed = new Promise((resolve) =>
+    client.connection.onRequest('workspace/inlayHint/refresh', () => resolve(true)),
+  );
+  await client.type('a.inc', 'N equ 20');
+  await refreshed;
+  const range = { start: { line: 2, character: 0 }, end: { line: 3, character: 0 } };
+  expect(await client.request('inlayHint', 'main.asm', { range })).toMatchObject([{ label: 'getpid()' }]);
+});
+
 test('edits may be incremental', async () => {
   const client = await editing('jmp 𝄞a\r\n𝄞b:\r\n');
   const range = { start: { line: 0, character: 6 }, end: { line: 0, character: 7 } };

@@ -5,12 +5,16 @@ import type { ByteString } from '../source/text';
 
 export interface PreprocessorOptions extends Pick<
   AssembleOptions,
-  'path' | 'workingFolder' | 'format' | 'defines' | 'preIncludes' | 'time' | 'index'
+  | 'path'
+  | 'workingFolder'
+  | 'format'
+  | 'defines'
+  | 'preIncludes'
+  | 'time'
+  | 'index'
+  | 'sourceName'
+  | 'environment'
 > {
-  /** For `__?FILE?__`: the source as the command line spelt it. */
-  sourceName?: string;
-  /** For `%!NAME` and `%ifenv`. Default: empty. */
-  environment?: Readonly<Record<string, string | undefined>>;
   /** Set for `-E`, where no line has an address. */
   preprocessOnly?: boolean;
 }

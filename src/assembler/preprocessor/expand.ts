@@ -2,7 +2,17 @@ import { LIMITS } from './limits';
 import type { Pass } from './pass';
 import { pasteExpansions } from './paste';
 import type { Parameter, SingleLineMacro } from './single-line-macros';
-import { COMMA, isOperator, numberTokens, stringToken, token, trim, type Token, type Tokens } from './tokens';
+import {
+  COMMA,
+  isOperator,
+  numberTokens,
+  SPACE,
+  stringToken,
+  token,
+  trim,
+  type Token,
+  type Tokens,
+} from './tokens';
 
 /** Expands the single-line macros in a line. The result is `tokens` itself if nothing changed. */
 export function expand(pass: Pass, tokens: Tokens): Tokens {
@@ -166,6 +176,8 @@ class Expansion {
         if (isOptional && trim(result).length === 0) return fallback ?? [];
         result = numberTokens(pass.evaluate(result) ?? 0);
       }
+      // In NASM, text that expands to nothing leaves one blank.
+      if (argument.length > 0 && result.length === 0) result = [SPACE];
       const isQuoted = quotes === 'unless quoted' && result.length === 1 && result[0].kind === 'string';
       return !quotes || isQuoted ? result : [stringToken(pass.render(result))];
     });

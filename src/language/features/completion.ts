@@ -61,7 +61,11 @@ export async function completion(
     const folder = typed.slice(1, typed.lastIndexOf('/') + 1 || 1);
     start += 1 + folder.length;
     items = await filesIn(session, subject, folder);
-  } else if (current?.kind === 'number' || current?.kind === 'parameter') {
+  } else if (
+    current?.kind === 'number' ||
+    current?.kind === 'parameter' ||
+    /(\/|\b\d+\.)$/.test(text.slice(0, cursor))
+  ) {
     return [];
   } else {
     const before = words.filter(({ end }) => end <= start);

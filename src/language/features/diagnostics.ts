@@ -69,6 +69,8 @@ export class DiagnosticPublisher {
   /** What each URI was last sent, as JSON. */
   private readonly published = new Map<string, string>();
   private timer: ReturnType<typeof setTimeout> | undefined;
+  /** What each open document was last judged by. */
+  private judged = new Map<string, { version: number | undefined; analysis: Analysis }>();
   private round = 0;
   private delay = SHORTEST_DELAY;
 
@@ -112,8 +114,14 @@ export class DiagnosticPublisher {
     const { session } = this;
     const { documents, workspace } = session;
     const byUri = new Map<string, Diagnostic[]>();
+    const earlier = this.judged;
+    this.judged = new Map();
+    let isStale = false;
     for (const path of documents.paths) {
       const subject = await workspace.subject(path);
+      const [before, version] = [earlier.get(path), documents.get(path)?.version];
+      isStale ||= before?.version === version && before?.analysis !== subject.analysis;
+      this.judged.set(path, { version, analysis: subject.analysis });
       const problems = await problemsIn(session, subject);
       for (const file of new Set([subject.file, ...problems.map((problem) => problem.file)])) {
         const isOwn = pathKey(file) === pathKey(path);
@@ -128,7 +136,16 @@ export class DiagnosticPublisher {
         );
       }
     }
+    if (isStale) this.refresh();
     return byUri;
+  }
+
+  /** The client asks again by itself only for a document that was edited, not for those that include it. */
+  private refresh(): void {
+    const { semanticTokens, inlayHint } = this.session.capabilities.workspace ?? {};
+    const ask = (method: string): unknown => this.connection.sendRequest(method).catch(() => undefined);
+    if (semanticTokens?.refreshSupport) ask('workspace/semanticTokens/refresh');
+    if (inlayHint?.refreshSupport) ask('workspace/inlayHint/refresh');
   }
 }
 

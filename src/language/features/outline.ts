@@ -35,6 +35,9 @@ const BLOCKS: [opens: RegExp, closes: RegExp][] = [
 const SECTION = /^(section|segment)$/;
 const MOST_WORKSPACE_SYMBOLS = 2000;
 
+/** The symbols of each file, and the text that they were read from. */
+const surveys = new WeakMap<Session, Map<string, { text: string; symbols: SymbolInformation[] }>>();
+
 interface Entry {
   symbol: SourceSymbol;
   place: Place;
@@ -143,17 +146,18 @@ export async function workspaceSymbols(session: Session, query: string): Promise
     return at >= letters.length;
   };
   const found: SymbolInformation[] = [];
+  const earlier = surveys.get(session);
+  const surveyed: typeof earlier = new Map();
+  surveys.set(session, surveyed);
   for (const file of await workspace.sourcesIn(workspace.folders, Infinity)) {
     const text = await workspace.textOf(file);
-    const remembered = surveyed.get(pathKey(file));
+    const remembered = earlier?.get(pathKey(file));
     const symbols = remembered?.text === text ? remembered.symbols : declaredIn(session, file, text);
     surveyed.set(pathKey(file), { text, symbols });
     for (const symbol of symbols) if (matches(symbol.name)) found.push(symbol);
   }
   return found.sort((a, b) => a.name.length - b.name.length).slice(0, MOST_WORKSPACE_SYMBOLS);
 }
-
-const surveyed = new Map<string, { text: string; symbols: SymbolInformation[] }>();
 
 function declaredIn(session: Session, file: string, text: string): SymbolInformation[] {
   const analysis = new Analysis(file, { diagnostics: [] }, () => text);

@@ -40,6 +40,11 @@ export class SymbolTable {
     for (const text of texts) this.findMacros(text);
     for (const definition of index.definitions) this.adopt(definition);
     for (const text of texts) this.declare(text);
+    // `main.loop:` may be declared in full, and still be used as `.loop`.
+    for (const symbol of this.all()) {
+      const dot = symbol.name.lastIndexOf('.');
+      if (dot > 0 && symbol.declarations.length > 0) symbol.parent ??= this.label(symbol.name.slice(0, dot));
+    }
     for (const text of texts) this.resolve(text);
     for (const symbol of this.all()) if (symbol.declarations.length === 0) this.placeByOrigin(symbol);
   }

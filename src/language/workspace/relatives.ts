@@ -12,7 +12,7 @@ export interface Found {
 
 /** Follows symbols from one program to others: through a shared include file, or `global` and `extern`. */
 export class Relatives {
-  private programs: Promise<Analysis[]> | undefined;
+  private definers: Promise<Analysis[]> | undefined;
 
   constructor(
     private readonly workspace: Workspace,
@@ -23,8 +23,12 @@ export class Relatives {
   async definition(found = this.start): Promise<Found> {
     if (found.symbol.kind !== 'external') return found;
     const near = ({ analysis }: Found): number => distance(found.analysis.root, analysis.root);
-    const exported = (await this.mentioning()).flatMap((analysis) => {
-      const symbol = analysis.symbols.label(found.symbol.name);
+    const { name } = found.symbol;
+    this.definers ??= this.search((text) =>
+      text.split('\n').some((line) => line.trimStart().startsWith(name)),
+    );
+    const exported = (await this.definers).flatMap((analysis) => {
+      const symbol = analysis.symbols.label(name);
       return symbol?.isExported && symbol.kind !== 'external' ? { analysis, symbol } : [];
     });
     return exported.sort((a, b) => near(a) - near(b))[0] ?? found;
@@ -36,7 +40,9 @@ export class Relatives {
     if (symbol.kind === 'parameter' || symbol.name.startsWith('%%')) return [this.start];
     const wanted = new Set(identities(await this.definition()));
     const same = [this.start];
-    for (const analysis of await this.mentioning()) {
+    // A local label may be written with or without its owner's name, and a macro in any case.
+    const word = symbol.name.replace(/^.*\.|^%\$/, '').toLowerCase();
+    for (const analysis of await this.search((text) => text.toLowerCase().includes(word))) {
       for (const other of analysis.symbols.all().filter(({ name }) => name === symbol.name)) {
         const found = { analysis, symbol: other };
         if (other !== symbol && identities(await this.definition(found)).some((each) => wanted.has(each)))
@@ -46,18 +52,10 @@ export class Relatives {
     return same;
   }
 
-  private mentioning(): Promise<Analysis[]> {
-    return (this.programs ??= this.search());
-  }
-
-  private async search(): Promise<Analysis[]> {
+  /** The programs that could share the symbol. Only those with a text that passes the test are assembled. */
+  private async search(isLikely: (text: string) => boolean): Promise<Analysis[]> {
     const { workspace } = this;
     const { analysis, symbol } = this.start;
-    // A local label may be written with or without its owner's name, and a macro in any case.
-    const word = symbol.name
-      .slice(symbol.name.lastIndexOf('.') + 1)
-      .replace(/^%\$/, '')
-      .toLowerCase();
     const isLinked = symbol.isExported || symbol.kind === 'external';
     const homes = [...new Set(symbol.declarations.map(({ file }) => file))];
     const sources = isLinked
@@ -65,7 +63,7 @@ export class Relatives {
       : (await Promise.all(homes.map((file) => workspace.rootsAbove(file)))).flat();
     const programs = new Map([[pathKey(analysis.root), analysis]]);
     for (const source of sources) {
-      if (!(await workspace.textOf(source)).toLowerCase().includes(word)) continue;
+      if (!isLikely(await workspace.textOf(source))) continue;
       const { analysis: other } = await workspace.subject(source);
       if (!programs.has(pathKey(other.root))) programs.set(pathKey(other.root), other);
     }
