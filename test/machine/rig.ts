@@ -33,7 +33,7 @@ const MEMORY = 2 << 20;
 
 export type Words = readonly [low: number, high: number];
 
-/** Intel SDM volume 3, figure 3-8. `type` includes the S bit, as 0x10. */
+/** Intel SDM volume 3, the figure "Segment Descriptor". `type` includes the S bit, as 0x10. */
 export function segment({
   type = 0x12,
   dpl = 0,
@@ -51,7 +51,7 @@ export function segment({
   ];
 }
 
-/** Figures 5-8 and 6-2. */
+/** The figures "Call-Gate Descriptor" and "IDT Gate Descriptors". */
 export function gate({
   type = SystemType.interruptGate as number,
   dpl = 0,

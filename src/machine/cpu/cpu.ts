@@ -374,7 +374,7 @@ export class Cpu {
   }
 }
 
-/** Intel SDM volume 3, table 6-7. */
+/** Intel SDM volume 3, the table "Alignment Requirements by Data Type". */
 function alignmentOf(size: number): number {
   if (size === 8 || size === 10) return 8;
   return size % 4 === 0 || size === 6 ? 4 : Math.min(size, 2);

@@ -1,10 +1,19 @@
 const DR6_FIXED = 0xffff0ff0;
 const DR7_FIXED = 0x400;
 const LENGTHS = [1, 2, 8, 4];
-const Trigger = { execute: 0, write: 1, readOrWrite: 3 } as const;
+const Trigger = { execute: 0, write: 1, port: 2, readOrWrite: 3 } as const;
 
 /** The bit of DR6 that reports a single step. */
 export const SINGLE_STEP = 0x4000;
+
+/** The bit of DR7 that makes each use of a debug register fault. */
+export const GENERAL_DETECT = 0x2000;
+
+export function watchesPorts(dr7: number): boolean {
+  return [0, 1, 2, 3].some(
+    (index) => (dr7 >> (2 * index)) & 3 && ((dr7 >> (16 + 4 * index)) & 3) === Trigger.port,
+  );
+}
 
 /** DR0 to DR7: the guest's own breakpoints. The debugger does not use them. */
 export class DebugRegisters {

@@ -44,10 +44,11 @@ export function checkEntry({ selector, low, high }: Selected, offset: number): v
   });
 }
 
-export function selectGateTarget(cpu: Cpu, selector: number): Selected {
+/** Only a jump may not go to an inner ring. */
+export function selectGateTarget(cpu: Cpu, selector: number, isJump = false): Selected {
   const code = select(cpu, selector, 'gateTarget');
   if (!isCode(code.high)) throw code.wrongType();
-  if (code.dpl > cpu.cpl) throw code.wrongPrivilege(cpu.cpl);
+  if (code.dpl > cpu.cpl || (isJump && ringOf(cpu, code) < cpu.cpl)) throw code.wrongPrivilege(cpu.cpl);
   code.requirePresent();
   return code;
 }

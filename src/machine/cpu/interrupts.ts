@@ -1,4 +1,4 @@
-/** Interrupts and exceptions: Intel SDM volume 3, chapter 6, and `INT n` in volume 2. */
+/** Interrupts and exceptions: Intel SDM volume 3, "Interrupt and Exception Handling", and `INT n` in volume 2. */
 import type { Cpu } from './cpu';
 import {
   PRESENT,
@@ -70,15 +70,19 @@ function enterGate(cpu: Cpu, vector: number, cause: Cause, errorCode?: number): 
   }
   if (type === SystemType.taskGate) throw taskSwitch(cpu, low >>> 16, 'taskTarget');
 
-  // Section 17.3.1.1: an instruction that will be run again must not meet its breakpoint again.
-  const isFault = cause === 'exception' && vector !== Vector.debug && vector !== Vector.doubleFault;
-  const resumes = isFault || (cause !== 'software' && cpu.system.repeatStep === cpu.steps);
-  const frame = [cpu.eflags | (resumes ? RF : 0), cpu.segments[CS].selector, cpu.registers[EIP]];
+  const frame = [savedFlags(cpu, vector, cause), cpu.segments[CS].selector, cpu.registers[EIP]];
   if (errorCode !== undefined) frame.push(errorCode);
   const code = selectGateTarget(cpu, low >>> 16);
   enterThroughGate(cpu, code, gateOffsetOf(low, high), isWideSystemType(high) ? 4 : 2, frame);
   const isTrapGate = (type & 1) === 1;
   cpu.registers[CONTROL_FLAGS] &= ~(TF | NT | RF | (isTrapGate ? 0 : IF));
+}
+
+/** "Instruction-Breakpoint Exception Condition": what will be run again must not meet its breakpoint again. */
+function savedFlags(cpu: Cpu, vector: number, cause: Cause): number {
+  if (cause === 'software') return cpu.eflags & ~RF;
+  const isFault = cause === 'exception' && vector !== Vector.debug && vector !== Vector.doubleFault;
+  return cpu.eflags | (isFault || cpu.system.repeatStep === cpu.steps ? RF : 0);
 }
 
 /**
@@ -119,7 +123,7 @@ function noteAddress(cpu: Cpu, { reason }: Fault): void {
   if (reason.check === 'debugTrap') cpu.debug.set(6, reason.dr6);
 }
 
-/** Table 6-5. */
+/** The table "Conditions for Generating a Double Fault". */
 function escalates(first: Fault, second: Fault): boolean {
   if (first.vector === Vector.pageFault) return second.vector === Vector.pageFault || isContributory(second);
   return isContributory(first) && isContributory(second);

@@ -1,4 +1,4 @@
-/** Descriptor tables, and the checks on the load of a selector: Intel SDM volume 3, chapter 5. */
+/** Descriptor tables, and the checks on the load of a selector: Intel SDM volume 3, "Protection". */
 import type { Cpu } from './cpu';
 import {
   ACCESSED,

@@ -30,6 +30,13 @@ export function push(cpu: Cpu, size: number, value: number): void {
   moveStackPointer(cpu, -size);
 }
 
+/** Faults if so many pushes would pass the stack's limit. */
+export function checkRoom(cpu: Cpu, size: number, pushes: number): void {
+  for (let count = 1; count <= pushes; count++) {
+    cpu.segments[SS].check((cpu.registers[ESP] - count * size) & stackMask(cpu), size, 'write');
+  }
+}
+
 /** Pushes all, or faults and pushes none. */
 export function pushAll(cpu: Cpu, size: number, values: readonly number[]): void {
   const mask = stackMask(cpu);

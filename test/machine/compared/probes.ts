@@ -6,6 +6,7 @@ type Row = [name: string, code: string, manual?: Probe['manual']];
 
 const [DB, UD, NP, SS, GP, PF, AC] = [1, 6, 11, 12, 13, 14, 17];
 const FIRST = 0x70;
+const TEST_PAGE = 0x30000000;
 const RF = 0x10000;
 
 function failing(check: Probe['check'], ...rows: Row[]): Probe[] {
@@ -16,8 +17,11 @@ function by(place: string, vector: number, error = 0): Probe['manual'] {
   return [place, { vector, error }];
 }
 
-const LIMITS = 'volume 3, 5.3';
-const TYPES = 'volume 3, 5.4';
+const LIMITS = 'volume 3, "Limit Checking"';
+const TYPES = 'volume 3, "Type Checking"';
+const ALIGNMENT = 'volume 3, "Interrupt 17: Alignment Check Exception"';
+const CONTROL = 'volume 2, MOV to/from Control Registers';
+const PAGE_FAULTS = 'volume 3, "Page-Fault Exceptions"';
 const first = (limit: string, access: string, flags = 'WIDE', base = '0') =>
   `DESCRIBE GDT + FIRST, ${base}, ${limit}, ${access}, ${flags}`;
 const inEs = (...fields: Parameters<typeof first>) => `${first(...fields)}; LOAD es, FIRST`;
@@ -70,17 +74,9 @@ const INSTRUCTIONS = [
   ),
   ...failing(
     'controlRegister',
-    [
-      'paging without protection',
-      'mov eax, 1 << 31; mov cr0, eax',
-      by('volume 2, MOV to control registers', GP),
-    ],
-    [
-      'CR0.NW without CR0.CD',
-      'mov eax, 0xA0000031; mov cr0, eax',
-      by('volume 2, MOV to control registers', GP),
-    ],
-    ['a reserved bit of CR4', 'mov eax, 0x80000010; mov cr4, eax', by('volume 3, 2.5', GP)],
+    ['paging without protection', 'mov eax, 1 << 31; mov cr0, eax', by(CONTROL, GP)],
+    ['CR0.NW without CR0.CD', 'mov eax, 0xA0000031; mov cr0, eax', by(CONTROL, GP)],
+    ['a reserved bit of CR4', 'mov eax, 0x80000010; mov cr4, eax', by(CONTROL, GP)],
   ),
   ...failing('unknownMsr', [
     'an MSR that does not exist',
@@ -104,32 +100,28 @@ const INSTRUCTIONS = [
     [
       'an unmasked x87 exception, at the next operation',
       `${UNMASKED_DIVISION}; fld1`,
-      by('volume 1, 8.6', 16),
+      by('volume 1, "x87 FPU Exception Synchronization"', 16),
     ],
   ),
   ...failing(
     'alignment',
-    [
-      'an odd address under AC',
-      'SET cr0, CR0_AM; RING 3, AC; mov ax, [1]',
-      by('volume 3, 6.15, interrupt 17', AC),
-    ],
-    [
-      'an odd stack under AC',
-      'SET cr0, CR0_AM; RING 3, AC; dec esp; push eax',
-      by('volume 3, 6.15, interrupt 17', AC),
-    ],
+    ['an odd address under AC', 'SET cr0, CR0_AM; RING 3, AC; mov ax, [1]', by(ALIGNMENT, AC)],
+    ['an odd stack under AC', 'SET cr0, CR0_AM; RING 3, AC; dec esp; push eax', by(ALIGNMENT, AC)],
   ),
 ];
 
 const SEGMENTS = [
   ...failing(
     'nullSegment',
-    ['a read through a null selector', 'LOAD es, 0; mov eax, [es:0]', by('volume 3, 5.4.1', GP)],
+    [
+      'a read through a null selector',
+      'LOAD es, 0; mov eax, [es:0]',
+      by('volume 3, "Null Segment Selector Checking"', GP),
+    ],
     [
       'DS after a return to an outer ring',
       'LOAD ds, STACK(0); RING 3; mov eax, [0]',
-      by('volume 3, 5.8.6', GP),
+      by('volume 3, "Returning from a Called Procedure"', GP),
     ],
   ),
   ...failing(
@@ -264,7 +256,7 @@ const INTERRUPTS = [
   ...failing('invalidOpcode', [
     'a benign fault, and then a contributory one',
     'ABSENT IDT + 8 * 6; ud2',
-    by('volume 3, 6.13: EXT is set', NP, 8 * UD + 3),
+    by('volume 3, "Error Code": EXT is set', NP, 8 * UD + 3),
   ]),
   ...failing('divideByZero', ['two contributory faults', 'ABSENT IDT; div ecx']),
   ...failing('page', [
@@ -301,6 +293,11 @@ const PAGES = failing(
   ['rep movs stops where it faults', `${FAULT_AT(1)}; mov edi, TEST_PAGE + 0xFF8; mov ecx, 9; rep movsd`],
   ['a push that faults leaves ESP', `${FAULT_AT(0)}; RING 3; mov esp, TEST_PAGE + 0x1000; push eax`],
   ['a pop to memory that faults leaves ESP', `${FAULT_AT(0)}; RING 3; pop dword [TEST_PAGE]`],
+  [
+    'iret faults at its first pop',
+    `${FAULT_AT(0)}; RING 3; mov esp, TEST_PAGE; iret`,
+    [`${PAGE_FAULTS}, and volume 2, IRET`, { vector: PF, error: 4, cr2: TEST_PAGE }],
+  ],
   ['a call that faults stays', `${FAULT_AT(0)}; RING 3; mov esp, TEST_PAGE + 0x1000; call 0`],
   [
     'fstp that faults leaves the stack',
@@ -314,7 +311,7 @@ const PAGES = failing(
   [
     'a reserved bit of a large page',
     'mov dword [TEST_ENTRY], 0x200087; mov al, [TEST_PAGE]',
-    ['volume 3, 4.7', { vector: PF, error: 9 }],
+    [PAGE_FAULTS, { vector: PF, error: 9 }],
   ],
   [
     'an LDT in a missing page',
@@ -325,11 +322,15 @@ const PAGES = failing(
     `${FAULT_AT(0)}; RING 3; mov esp, TEST_PAGE + 0x1100; enter 0x200, 0`,
     by('volume 2, ENTER', PF, 6),
   ],
-  ['inc of a missing page is a write', `${FAULT_AT(0)}; inc byte [TEST_PAGE]`, by('volume 3, 4.7', PF, 2)],
+  // The manual does not say that the read counts as a write; an AMD EPYC reports it so.
+  ['inc of a missing page is a write', `${FAULT_AT(0)}; inc byte [TEST_PAGE]`, by(PAGE_FAULTS, PF, 2)],
   [
     'a shift that faults leaves the flags, and sets RF',
     'RING 3; mov byte [0], 0x80; cmp eax, eax; shl byte [14 * 0x1000], 1',
-    ['volume 3, 6.5 and 17.3.1.1', { vector: PF, error: 7, eflags: RF | 0x46 }],
+    [
+      'volume 3, "Exception Classifications" and "Instruction-Breakpoint Exception Condition"',
+      { vector: PF, error: 7, eflags: RF | 0x46 },
+    ],
   ],
 );
 
@@ -338,7 +339,7 @@ const PERMITTED = failing(
   undefined,
   ['int3 and its frame', 'int3'],
   ['into with and without overflow', 'into; FLAGS 0x800; into'],
-  ['int1', 'RING 3; int1', ['volume 2, INT n: int1 ignores the DPL', { vector: DB }]],
+  ['int1', 'RING 3; int1', ['volume 2 of May 2019, INT n: int1 ignores the DPL', { vector: DB }]],
   [
     'an interrupt gate clears IF, TF and NT',
     'GATE IDT + 8 * SPARE, CODE(0), .last, INTERRUPT_GATE; FLAGS 0x4300; int SPARE; nop; SHOW_STACK',
@@ -354,7 +355,7 @@ const PERMITTED = failing(
   [
     'a call gate to conforming code keeps the ring',
     `${first('0xFFFFF', 'READABLE + 4', 'PAGES')}; GATE GDT + SECOND, FIRST, .last, CALL_GATE + DPL(3); RING 2; call SECOND:0; nop`,
-    ['volume 3, 5.8.4', { cs: FIRST + 2 }],
+    ['volume 2, CALL: SAME-PRIVILEGE', { cs: FIRST + 2 }],
   ],
   [
     'a 16-bit call gate',
@@ -375,7 +376,7 @@ const PERMITTED = failing(
   [
     'a far jump marks its segment as accessed',
     `${first('0xFFFFF', 'READABLE', 'PAGES')}; jmp FIRST:.last; mov bl, [GDT + FIRST + 5]`,
-    ['volume 3, 3.4.5.1', { ebx: 0x9b }],
+    ['volume 3, "Code- and Data-Segment Descriptor Types"', { ebx: 0x9b }],
   ],
   ['a load of ES marks its segment as accessed', `${inEs('0', 'WRITABLE')}; mov bl, [GDT + FIRST + 5]`],
   ['a segment of the LDT', 'DESCRIBE LDT + 8, 0x20, 0xFF, WRITABLE, WIDE; LOAD es, 0xC; mov [es:4], eax'],

@@ -161,7 +161,7 @@ describe.each(Object.entries(CASES))('%s', (_, cases) => {
   test.each(cases)('%s', (source, expected) => expect(resultOf(source)).toMatchObject(expected));
 });
 
-test('each condition of Jcc, SETcc and CMOVcc follows the flags (volume 1, appendix B)', () => {
+test('each condition of Jcc, SETcc and CMOVcc follows the flags (volume 1, "EFLAGS Condition Codes")', () => {
   const names = 'o b e be s p l le no ae ne a ns np ge g'.split(' ');
   const collect = names.map((name) => `set${name} al | lea ebx, [eax + ebx * 2]`).join(' | ');
   for (let bits = 0; bits < 32; bits++) {

@@ -1,7 +1,7 @@
 /** Sections are those of Intel SDM volume 3, chapter "Interrupt and Exception Handling"; INT n and IRET are in volume 2. */
 import { describe, expect, test } from 'vitest';
 import { SystemType } from '../../../src/machine/cpu/descriptor';
-import { ESP, IF } from '../../../src/machine/cpu/registers';
+import { CR4_DE, ESP, IF, RF } from '../../../src/machine/cpu/registers';
 import { assembled, execute, faultOf, resultOf, stateOf, type Setting } from '../execute';
 import { Address, handlerOf, segment, Selector, type Rig } from '../rig';
 
@@ -219,7 +219,7 @@ describe('hardware interrupts', () => {
   });
 });
 
-describe('chapter "Debug, Branch Profile, TSC": debug exceptions', () => {
+describe('"Debug Exceptions"', () => {
   function trap(source: string) {
     const { stop, state } = execute(source);
     return stop.kind === 'fault' && { vector: stop.fault.vector, ...stop.fault.reason, ...state };
@@ -236,6 +236,27 @@ describe('chapter "Debug, Branch Profile, TSC": debug exceptions', () => {
   test('an instruction breakpoint comes before its instruction', () => {
     const source = 'mov eax, here | mov dr1, eax | mov eax, 4 | mov dr7, eax | inc ebx | here: inc ebx';
     expect(trap(source)).toMatchObject({ vector: DB, dr6: 0xffff0ff2, ebx: 1 });
+  });
+
+  test('INT n saves RF as 0, and a 16-bit IRET clears it', () => {
+    const resuming = (flags: string) => `push ${flags} | push cs | push next | iretd | next:`;
+    const saved = resultOf(
+      `${resuming('10000h')} | int 40h`,
+      withHandler(0, 0x40, 'mov eax, [esp + 8] | iretd'),
+    );
+    expect(saved.eax).toBe(2);
+
+    const frame = 'push word 0 | push word SPARE | push word end - CODE';
+    const prepare = (rig: Rig) => rig.setDescriptor(SPARE, segment({ type: 0x1a, base: CODE }));
+    expect(resultOf(`${frame} | ${resuming('10000h')} | iretw | end:`, { prepare }).eflags & RF).toBe(0);
+  });
+
+  test.each([
+    [0x2000, 'DR7.GD'],
+    [0x200004, 'I/O ports'],
+  ])('a DR7 of %i stops as unsupported, and is not ignored', (dr7, name) => {
+    const { stop } = execute(`mov eax, ${dr7} | mov dr7, eax`, { prepare: ({ cpu }) => (cpu.cr4 = CR4_DE) });
+    expect(stop).toMatchObject({ kind: 'unsupported', name: expect.stringContaining(name) as string });
   });
 
   test('a data breakpoint comes after the write', () => {

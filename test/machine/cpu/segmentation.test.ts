@@ -212,6 +212,22 @@ describe('far transfers (JMP, CALL and RET, "Operation")', () => {
       'descriptorType',
     ],
     ['a jump inward through a gate', 'jmp SPARE:0', withSpare(3, callGate()), GP, 8, 'descriptorPrivilege'],
+    [
+      'a jump inward through a gate, to absent code: privilege comes first',
+      'jmp SPARE:0',
+      withSpare(3, callGate({ selector: SPARE + 8 }), segment({ type: Type.code, present: false })),
+      GP,
+      SPARE + 8,
+      'descriptorPrivilege',
+    ],
+    [
+      'a call past the limit, with no room on the stack: room comes first',
+      'mov eax, SPARE + 11 | mov ss, eax | call SPARE + 3:100h',
+      withSpare(3, segment({ type: Type.code, dpl: 3, limit: 0xff }), segment({ dpl: 3, limit: 0xff })),
+      SS,
+      0,
+      'segmentLimit',
+    ],
     ['a return inward', returnTo('KERNEL_CODE', 'KERNEL_DATA'), withSpare(3), GP, 8, 'descriptorPrivilege'],
     [
       'a return whose RPL is not the DPL',

@@ -1,4 +1,4 @@
-/** Every instruction that loads CS. The order of the checks is that of Intel SDM volume 2. */
+/** Every instruction that loads CS. The order of the checks is that of their "Operation" in Intel SDM volume 2. */
 import type { Cpu } from '../cpu';
 import { SystemType, gateOffsetOf, isCode, isConformingCode, isWideSystemType, typeOf } from '../descriptor';
 import { Unsupported, Vector, protectionFault } from '../fault';
@@ -8,7 +8,7 @@ import type { Handler, Instruction } from '../instruction';
 import { enterInterrupt } from '../interrupts';
 import { CONTROL_FLAGS, CS, ECX, EDX, EIP, ESP, IF, NT, RF, SS, VM } from '../registers';
 import { dropInnerSegments, isNull, readSystem, select, selectStack, type Selected } from '../selectors';
-import { moveStackPointer, pushAll, readStack, setStackPointer } from '../stack';
+import { checkRoom, moveStackPointer, pushAll, readStack, setStackPointer } from '../stack';
 import { noteIndirectJump } from './branches';
 import { readPart, type Handlers } from './operands';
 import { poppedFlags, requireRing0 } from './system';
@@ -28,6 +28,7 @@ function farBranch(isCall: boolean): Handler {
       : target.dpl === cpu.cpl && target.rpl <= cpu.cpl;
     if (!allowed) throw target.wrongPrivilege(cpu.cpl);
     target.requirePresent();
+    checkRoom(cpu, size, link.length);
     checkEntry(target, offset);
     target.mark();
     pushAll(cpu, size, link);
@@ -47,9 +48,8 @@ function branchThroughGate(cpu: Cpu, gate: Selected, link: number[]): void {
   if (!isCallGate)
     throw taskSwitch(cpu, type === SystemType.taskGate ? gate.low >>> 16 : gate.selector, 'taskTarget');
 
-  const code = selectGateTarget(cpu, gate.low >>> 16);
+  const code = selectGateTarget(cpu, gate.low >>> 16, link.length === 0);
   const inward = ringOf(cpu, code) < cpu.cpl;
-  if (inward && link.length === 0) throw code.wrongPrivilege(cpu.cpl);
   const size = isWideSystemType(gate.high) ? 4 : 2;
   const parameters = Array.from({ length: inward ? gate.high & 31 : 0 }, (_, slot) =>
     readStack(cpu, slot * size, size),
@@ -92,6 +92,9 @@ function returnFar(cpu: Cpu, size: number, between: number, released: number): v
 function interruptReturn(cpu: Cpu, { operandSize: size }: Instruction): void {
   if (cpu.registers[CONTROL_FLAGS] & NT)
     throw taskSwitch(cpu, readSystem(cpu, cpu.tr.base, 2, 'tss'), 'taskLink');
+  // The order of the pops decides which address a page fault reports.
+  readStack(cpu, 0, size);
+  readStack(cpu, size, size);
   const image = readStack(cpu, 2 * size, size);
   if (image & VM && cpu.cpl === 0) throw new Unsupported('mode', 'virtual-8086 mode');
   const flags = poppedFlags(cpu, image, size, true);

@@ -1,4 +1,5 @@
 import type { Cpu } from '../cpu';
+import { GENERAL_DETECT, watchesPorts } from '../debug-registers';
 import { Fault, Unsupported, Vector, protectionFault } from '../fault';
 import type { Handler, Instruction } from '../instruction';
 import {
@@ -80,7 +81,7 @@ export function poppedFlags(cpu: Cpu, image: number, size: number, isIret: boole
   if (cpu.cpl > 0) kept |= IOPL;
   if (cpu.cpl > cpu.iopl) kept |= IF;
   if (cpu.cpl > 0 || !isIret) kept |= VIF | VIP;
-  return ((cpu.eflags & kept) | (image & ~kept)) & (isIret ? -1 : ~RF);
+  return ((cpu.eflags & kept & ~RF) | (image & ~kept)) & (isIret ? -1 : ~RF);
 }
 
 function writeControl(cpu: Cpu, register: number, value: number): void {
@@ -108,9 +109,16 @@ function moveDebug(cpu: Cpu, instruction: Instruction): void {
     index += 2;
   }
   if (first.kind !== 'debug') return set(cpu, instruction, first, cpu.debug.get(index));
-  cpu.debug.set(index, get(cpu, instruction, second));
+  const value = get(cpu, instruction, second);
+  if (index === 7) refuseUnsupportedDebugging(cpu, value);
+  cpu.debug.set(index, value);
   cpu.findFlatSegments();
   cpu.endSlice();
+}
+
+function refuseUnsupportedDebugging({ cr4 }: Cpu, dr7: number): void {
+  if (dr7 & GENERAL_DETECT) throw new Unsupported('mode', 'protection of the debug registers (DR7.GD)');
+  if (cr4 & CR4_DE && watchesPorts(dr7)) throw new Unsupported('mode', 'breaking on I/O ports (DR7)');
 }
 
 function readTimeStamp(cpu: Cpu): void {

@@ -29,7 +29,7 @@ export type Order = 'less' | 'equal' | 'greater' | 'unordered';
 /** An addend this many bits below the other can only break a tie. */
 const NEGLIGIBLE = 140;
 
-/** The result where an operand is no number, by table 4-7 of the Intel SDM, volume 1. */
+/** The result where an operand is no number, by "Rules for Handling NaNs" in the Intel SDM, volume 1. */
 export function screen(context: Context, a: Extended, b: Extended = a): Extended | undefined {
   if (a.kind === 'unsupported' || b.kind === 'unsupported') return context.invalid();
   if (!a.isNan && !b.isNan) return undefined;

@@ -20,7 +20,7 @@ export const CONSTANTS = {
   fldl2t: 0x3_5269e12f_346e2bf9_24afdbfd_36bf6d33n,
   fldlg2: 0x4d104d42_7de7fbcc_47c4acd6_05be48bcn,
 };
-/** Processors reduce angles by a pi of 66 bits (Intel SDM volume 1, 8.3.8), which shows in their results. */
+/** Processors reduce angles by a pi of 66 bits (Intel SDM volume 1, "Approximation of Pi"), which shows in their results. */
 const QUARTER_TURN = { integer: PI >> 64n, scale: -65 };
 
 /** `integer` times two to the power `scale`. */
