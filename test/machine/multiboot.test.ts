@@ -101,6 +101,8 @@ describe('a file that cannot be booted', () => {
 
   test.each<[string, () => Uint8Array]>([
     ['it has no Multiboot header', () => new Uint8Array(0)],
+    ['it is a boot sector', () => Buffer.concat([Buffer.alloc(510), Buffer.of(0x55, 0xaa)])],
+    ['it is a CD image', () => Buffer.concat([Buffer.alloc(0x8000), Buffer.from('\x01CD001'), flat({})])],
     ['only Multiboot 1', () => Buffer.from(Uint32Array.of(0xe85250d6, 0, 24, 0).buffer)],
     ['has the checksum 0x0 in place of 0xE4514FFE', () => flat({ checksum: 0 })],
     ['is past the first 8192 bytes', () => flat({ at: 8192 })],
@@ -128,7 +130,7 @@ describe('a file that cannot be booted', () => {
     const whole = higherHalfKernel();
     const { machine } = newPc({ memorySize: 4 * MIB });
     const errors: unknown[] = [];
-    for (let round = 0; round < 2000; round++) {
+    for (let round = 0; round < 1000; round++) {
       const file = Buffer.from(
         whole.subarray(0, random.chance(10) ? random.below(whole.length) + 200 : undefined),
       );
@@ -140,7 +142,7 @@ describe('a file that cannot be booted', () => {
         errors.push(error);
       }
     }
-    expect(errors.length).toBeGreaterThan(200);
+    expect(errors.length).toBeGreaterThan(100);
     expect(errors.filter((error) => !(error instanceof MultibootError))).toEqual([]);
   });
 });

@@ -8,6 +8,11 @@ const WANTS_VIDEO = 1 << 2;
 /** The requirements among the low 16 flags that no version defines. */
 const UNKNOWN_REQUIREMENTS = 0xfff8;
 
+const SECTOR_SIZE = 512;
+const BOOT_SIGNATURE = 0xaa55;
+/** Where an ISO 9660 image names its standard. */
+const ISO_NAME = 0x8001;
+
 const ELF_MAGIC = 0x464c457f;
 const ELF_HEADER_SIZE = 52;
 const PROGRAM_HEADER_SIZE = 32;
@@ -95,6 +100,9 @@ class Reader {
 
   private findHeader(): number {
     const { file, name } = this;
+    if (String.fromCharCode(...file.subarray(ISO_NAME, ISO_NAME + 5)) === 'CD001') {
+      refuse(name, 'it is a CD image; give the Multiboot kernel that is in it');
+    }
     let nearMiss: string | undefined;
     for (let offset = 0; offset + 12 <= file.length; offset++) {
       const magic = this.view.getUint32(offset, true);
@@ -113,6 +121,10 @@ class Reader {
       } else {
         return offset;
       }
+    }
+    if (file.length >= SECTOR_SIZE && this.half(SECTOR_SIZE - 2) === BOOT_SIGNATURE) {
+      nearMiss ??=
+        'it is a boot sector or a disk image, and this machine has no BIOS; give a Multiboot kernel';
     }
     return refuse(name, nearMiss ?? `it has no Multiboot header (the magic number ${hex(HEADER_MAGIC)})`);
   }
