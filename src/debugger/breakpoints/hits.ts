@@ -57,6 +57,7 @@ export class Hits {
     } catch (error) {
       if (!(error instanceof DebuggerError)) throw error;
       const description = `The breakpoint's condition failed: ${error.message}`;
+      if (mayStop && !this.past) this.log(description);
       return mayStop && this.offer({ ...trigger.cause(), description }, step);
     }
     const { count, message } = trigger;

@@ -68,9 +68,10 @@ function findLink(links: Links): Link | undefined {
 function linkOf(thread: Thread, frame: MachineFrame, links: Links): Link | undefined {
   const compiled = compiledLink(thread, frame);
   if (!compiled) return findLink(links);
-  const returnAddress = thread.memory.read32(compiled.base) ?? 0;
-  const isCalled = callBefore(thread.codeAt(returnAddress - 1).read, returnAddress) !== undefined;
-  if (!isCalled && compiled.entry === thread.imageAt(frame.site)?.executable.entry) return undefined;
+  if (compiled.entry === thread.imageAt(frame.site)?.executable.entry) {
+    const returnAddress = thread.memory.read32(compiled.base) ?? 0;
+    if (!callBefore(thread.codeAt(returnAddress - 1).read, returnAddress)) return undefined;
+  }
   return { ...compiled, trust: Trust.certain, registers: () => compiled.registers };
 }
 
