@@ -43,6 +43,8 @@ export class StandardConsole implements Console {
   readonly inputFile = isInputFile() ? (): Uint8Array => (this.input ??= readWhole()) : undefined;
 
   private input?: Uint8Array;
+  hasWritten = false;
+
   private terminal?: TerminalInput;
   private chunks?: AsyncIterator<Uint8Array>;
 
@@ -51,6 +53,7 @@ export class StandardConsole implements Console {
   }
 
   write(stream: 'stdout' | 'stderr', bytes: Uint8Array): void {
+    this.hasWritten = true;
     write(stream === 'stdout' ? STDOUT : STDERR, bytes);
   }
 

@@ -12,6 +12,7 @@ import { refuseToOverwrite } from './flags';
 import { host } from './host';
 import { exit, flush } from './output';
 import { printable, printDiagnostics, printLines, styled } from './report';
+import { printScreen } from './screen';
 import { startTrace, type TraceFlags } from './trace';
 
 /** A program that forks may fault without end. */
@@ -42,9 +43,10 @@ function explainFaults(system: System): Set<string | undefined> {
 /** Builds, boots and runs to the end, then ends this process with the status that the guest earned. */
 export async function execute(options: Omit<LaunchOptions, 'console'>, flags: ExecuteFlags): Promise<never> {
   if (flags.traceJson !== undefined) refuseToOverwrite(options, flags.traceJson);
+  const console = new StandardConsole();
   const { system, diagnostics } = await launch(host, {
     ...options,
-    console: new StandardConsole(),
+    console,
     onNotice: (message) =>
       printLines([`${styled('strong', 'csd:')} ${styled('note', 'note:')} ${printable(message)}`]),
   });
@@ -57,8 +59,12 @@ export async function execute(options: Omit<LaunchOptions, 'console'>, flags: Ex
     printDiagnostics([diagnostic]);
     return false;
   });
-  process.on('SIGINT', () => {
+  const finish = (): void => {
     tracer?.finish();
+    if (system.guest.kind === 'own' && !console.hasWritten) printScreen(system.pc.screen());
+  };
+  process.on('SIGINT', () => {
+    finish();
     exit(exitStatusOf({ kind: 'killed', signal: SIGNALS.SIGINT }));
   });
 
@@ -69,7 +75,7 @@ export async function execute(options: Omit<LaunchOptions, 'console'>, flags: Ex
       tracer?.flush();
     },
   });
-  tracer?.finish();
+  finish();
   const explanation = explainOutcome(system, ending);
   if (explanation && !(ending.kind === 'killed' && explainedSignals.has(explanation.signal))) {
     printExplanation(system, explanation, ['tripleFault', 'unsupported', 'stepLimit'].includes(ending.kind));

@@ -47,3 +47,12 @@ export function quoteBytes(bytes: Uint8Array): string {
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 }
+
+/** As NASM spells it: `80h`, `0Eh`, `0F0h`. */
+export function vectorText(vector: number): string {
+  return `${vector
+    .toString(16)
+    .toUpperCase()
+    .padStart(2, '0')
+    .replace(/^[A-F]/, '0$&')}h`;
+}

@@ -4,6 +4,7 @@ import type { Machine } from '../machine/machine';
 import type { BootModule } from '../machine/multiboot';
 import type { Diagnostic } from '../objects/diagnostic';
 import { ElfError } from '../objects/elf/error';
+import { isElf } from '../objects/elf/identify';
 import { readExecutable } from '../objects/elf/read';
 import { writeExecutable } from '../objects/elf/write-executable';
 import type { KernelLayout } from '../objects/linker/options';
@@ -40,6 +41,8 @@ export async function readOwnKernel(host: Host, path: string, options: LaunchOpt
       diagnostics.push(...read.warnings);
     } catch (error) {
       if (!(error instanceof ElfError)) throw error;
+      // Multiboot allows a flat kernel, which has no symbols to lose.
+      if (role === 'kernel' && !isElf(bytes)) return new Image(role, executable);
       diagnostics.push({
         ...error.diagnostic,
         severity: 'warning',

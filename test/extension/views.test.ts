@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { isSystemCall, memoryOperandsOf, registersOf } from '../../src/extension/views/operands';
-import { glyphOf } from '../../src/extension/webview/code-page';
+import { glyphOf } from '../../src/host/code-page';
 import { scanCodesOf } from '../../src/extension/webview/scan-codes';
 
 describe('inline values', () => {

@@ -1,5 +1,5 @@
 import { vectorName, type FaultReason } from '../../machine/cpu/fault';
-import { hex } from '../../system/format';
+import { hex, vectorText } from '../../system/format';
 import type { Cause } from './explanation';
 import type { Scene } from './scene';
 import { descriptorKind } from './segmentation';
@@ -10,6 +10,7 @@ export type GateReason = Extract<
 >;
 
 const FIRST_FREE_VECTOR = 32;
+const BIOS_VECTORS = [0x10, 0x13, 0x15, 0x16, 0x1a];
 
 /** What a program on CSD most likely meant by another vector. */
 const MISTAKEN_VECTORS: Readonly<Record<number, string>> = {
@@ -49,6 +50,12 @@ export function badGate(scene: Scene, reason: GateReason): Cause {
       fix:
         MISTAKEN_VECTORS[vector] ??
         'System calls go through `int 80h`. Other vectors are closed to programs.',
+    };
+  }
+  if (isAskedFor && BIOS_VECTORS.includes(vector)) {
+    return {
+      cause,
+      fix: `int ${vectorText(vector)} calls the BIOS, which works only in real mode. Drive the device itself: the screen's text is at B8000h.`,
     };
   }
   if (reason.check === 'gatePrivilege') {

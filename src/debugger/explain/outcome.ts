@@ -2,7 +2,7 @@ import { SIGNALS } from '../../calls/constants';
 import { vectorName, type Fault } from '../../machine/cpu/fault';
 import type { SourceOrigin } from '../../objects/model';
 import { signalName } from '../../system/calls/arguments';
-import { counted } from '../../system/format';
+import { counted, vectorText } from '../../system/format';
 import type { Ending } from '../../system/run';
 import type { System } from '../../system/system';
 import type { Cause, Explanation } from './explanation';
@@ -23,13 +23,24 @@ function ownLine(system: System, signal?: number): SourceOrigin | undefined {
   return own && signal === SIGNALS.SIGTRAP ? system.symbols.originAt(own.frame.pc - 1) : own?.origin;
 }
 
+/** A kernel that has not moved the PIC gets IRQs, and the BIOS's numbers, on the vectors of exceptions. */
+function delivered(system: System, vector: number, earlier: readonly Fault[]): string {
+  if (earlier.length > 0) return vectorName(vector);
+  if (new Scene(system).instruction?.vector === vector) return `int ${vectorText(vector)}`;
+  const irq = system.pc.irqOf(vector);
+  return irq === undefined ? vectorName(vector) : `IRQ ${irq}`;
+}
+
 function tripleFault(system: System, chain: readonly Fault[]): Cause {
   const links = chain.map((fault, index) => ({
     fault,
     ...explainFault(system, fault, chain.slice(0, index)),
   }));
   const lines = links.map(({ fault, title, cause }, index) => {
-    const during = fault.delivering < 0 ? '' : `, while delivering ${vectorName(fault.delivering)}`;
+    const during =
+      fault.delivering < 0
+        ? ''
+        : `, while delivering ${delivered(system, fault.delivering, chain.slice(0, index))}`;
     return `${index + 1}. ${title}${during}: ${cause}`;
   });
   const fixes = new Set(links.flatMap(({ fix }) => fix ?? []).slice(0, 2));

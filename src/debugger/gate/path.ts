@@ -1,11 +1,11 @@
 import { parseDescriptor } from '../../machine/cpu/descriptor';
 import type { DecodedCall } from '../../system/calls/model';
-import { hex } from '../../system/format';
+import { hex, vectorText } from '../../system/format';
 import type { System } from '../../system/system';
 import { descriptorKind } from '../explain/segmentation';
 import type { GateMap } from './gate-map';
 import type { GateStep } from './model';
-import { farPointer, sourceAt, vectorText } from './places';
+import { farPointer, sourceAt } from './places';
 
 const TSS_ESP0 = 4;
 const TSS_SS0 = 8;

@@ -15,15 +15,6 @@ export function sourceAt(
   return { path: file, line };
 }
 
-/** As NASM spells it: `80h`, `0Eh`, `0F0h`. */
-export function vectorText(vector: number): string {
-  return `${vector
-    .toString(16)
-    .toUpperCase()
-    .padStart(2, '0')
-    .replace(/^[A-F]/, '0$&')}h`;
-}
-
 /** Such as `0008:C0100000`. */
 export function farPointer(selector: number, offset: number): string {
   const digits = (value: number, width: number): string => (value >>> 0).toString(16).padStart(width, '0');

@@ -1,10 +1,11 @@
 import { isErrorResult } from '../../calls/errors';
 import { vectorName } from '../../machine/cpu/fault';
+import { vectorText } from '../../system/format';
 import type { System } from '../../system/system';
 import type { LoggedPoint, LoggedTransition, TransitionLog } from '../../system/transitions';
 import { exceptionName } from '../explain/fault';
 import type { CodePoint, RingTransition, TransitionPage, TransitionQuery, TransitionRow } from './model';
-import { sourceAt, vectorText } from './places';
+import { sourceAt } from './places';
 
 const MOST_ROWS = 5000;
 const IRQ_NAMES: Readonly<Record<number, string>> = {

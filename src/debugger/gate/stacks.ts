@@ -41,7 +41,7 @@ export function userStack(system: System, pointer: number | undefined): StackPic
 function cpuWord(word: StackWord, name: string): StackWord {
   const meanings: Record<string, string | undefined> = {
     SS: `ring ${word.value & 3} stack`,
-    ESP: 'top of the user stack',
+    ESP: 'user stack',
     CS: `ring ${word.value & 3} code`,
     EIP: word.meaning,
   };

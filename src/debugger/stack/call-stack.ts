@@ -1,9 +1,8 @@
 import { vectorName } from '../../machine/cpu/fault';
 import type { SourceOrigin } from '../../objects/model';
-import { hex } from '../../system/format';
+import { hex, vectorText } from '../../system/format';
 import type { System } from '../../system/system';
 import { cFunctionName } from '../c';
-import { vectorText } from '../gate/places';
 import { Thread } from '../thread';
 import type { Viewpoint } from '../variables/model';
 import type { Crossing, MachineFrame } from './frame';

@@ -1,6 +1,6 @@
 import type { Screen } from '../../dap/protocol';
 import { fromBase64 } from '../base64';
-import { glyphOf } from './code-page';
+import { glyphOf } from '../../host/code-page';
 import { connect, html, onMessage } from './dom';
 import type { FromScreen, ToScreen } from './messages';
 import { scanCodesOf } from './scan-codes';
