@@ -49,7 +49,7 @@ test.each([
   expect((await explain(right, wrong)).first).toMatch(words);
 });
 
-// Intel SDM vol. 3, table 6-5: a #GP during a page fault is a double fault; any fault during that, a shutdown.
+// Intel SDM volume 3, "Interrupt 8": a #GP during a page fault is a double fault; any fault during that, a shutdown.
 test('a triple fault is told link by link', async () => {
   const { ending } = await explain(/^main:/m, 'main:\nlidt [idt_pointer]\nmov eax, [0x70000000]');
   expect(ending!.split('\n').map((line) => line.split(':')[0])).toEqual([

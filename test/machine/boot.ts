@@ -7,8 +7,16 @@ import { PROJECT } from '../support/tools';
 
 export const GUEST_SOURCES = `${PROJECT}/test/machine/compared`;
 
+/** Several tests boot the same probes, which take longer to assemble than to run. */
+const assembled = new Map<string, Uint8Array>();
+
 /** Gives a flat binary. The text may include the files of `GUEST_SOURCES`. */
 export function assembleFlat(text: string): Uint8Array {
+  if (!assembled.has(text)) assembled.set(text, assembleAfresh(text));
+  return assembled.get(text)!.slice();
+}
+
+function assembleAfresh(text: string): Uint8Array {
   const path = `${GUEST_SOURCES}/(text).asm`;
   const read = (wanted: string) =>
     wanted === path ? Buffer.from(text) : fs.existsSync(wanted) ? fs.readFileSync(wanted) : undefined;

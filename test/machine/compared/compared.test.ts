@@ -12,17 +12,29 @@ function run(batch: Batch, translate: boolean | 'eager') {
 }
 
 function expectAsRecorded(name: string, batch: Batch, translate: boolean | 'eager') {
-  expect(recordingOf(batch, run(batch, translate))).toBe(fs.readFileSync(recordingPath(name), 'utf8'));
+  const recorded = fs.readFileSync(recordingPath(name), 'utf8');
+  expect(recordingOf(batch, run(batch, translate)), `translate: ${translate}`).toBe(recorded);
 }
+
+const { devices, ...instructions } = RECORDED_FROM_QEMU;
+
+test.each(Object.entries(instructions))(
+  'the interpreter and the translator do as QEMU did with the %s',
+  (name, batchOf) => {
+    const batch = batchOf(assembleFlat);
+    expectAsRecorded(name, batch, false);
+    expectAsRecorded(name, batch, 'eager');
+  },
+);
+
+test("the devices do as QEMU's did", () => {
+  expectAsRecorded('devices', devices(assembleFlat), true);
+});
 
 describe.each([
   ['the interpreter', false],
   ['the translator', 'eager'],
 ] as const)('%s', (_, translate) => {
-  test.each(Object.entries(RECORDED_FROM_QEMU))('does as QEMU did with the %s', (name, batchOf) => {
-    expectAsRecorded(name, batchOf(assembleFlat), translate);
-  });
-
   test('follows the manual where QEMU does not', () => {
     const probes = PROBES.filter(({ manual }) => manual);
     const batch = probeBatch(probes, assembleFlat);

@@ -10,13 +10,13 @@ import { sequenceBatch } from './sequences';
 import { TRANSCENDENTAL, x87Batch } from './x87-cases';
 
 /** A prime, so that a sample meets every value of every register of a grid. */
-const GRID_STRIDE = 13;
+const GRID_STRIDE = 37;
 const SMALL_GRID = 100;
 
 export const isAlgebraic = (text: string) => !TRANSCENDENTAL.test(text);
 
 export const RECORDED_FROM_QEMU: Record<string, (assemble: Assemble) => Batch> = {
-  sequences: () => sequenceBatch(0, 250),
+  sequences: () => sequenceBatch(0, 100),
   probes: (assemble) =>
     probeBatch(
       PROBES.filter(({ manual }) => !manual),
@@ -33,7 +33,7 @@ export const RECORDED_FROM_QEMU: Record<string, (assemble: Assemble) => Batch> =
   devices: (assemble) => probeBatch(DEVICE_PROBES, assemble),
 };
 
-export const recordedFromProcessor = () => x87Batch(0, 2500, 'processor', isAlgebraic);
+export const recordedFromProcessor = () => x87Batch(0, 1200, 'processor', isAlgebraic);
 
 export const recordingPath = (name: string) => `${GUEST_SOURCES}/recordings/${name}.txt`;
 

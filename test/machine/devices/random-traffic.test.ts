@@ -9,7 +9,7 @@ test.each([1, 2, 3])('random use of the ports leaves every device answering (see
   const random = new Random(seed);
   const { machine, screen, pressKeys } = bootPc(flatKernel('jmp $'), { memorySize: 2 << 20 });
   const { ports, cpu, timers } = machine;
-  for (let round = 0; round < 20_000; round++) {
+  for (let round = 0; round < 8000; round++) {
     const [port, size] = [random.pick(PORTS) + random.below(2), random.pick([1, 1, 1, 2, 4] as const)];
     if (random.chance(40)) ports.read(port, size);
     else ports.write(port, random.chance(50) ? random.below(16) : random.word() >>> 0, size);

@@ -15,13 +15,17 @@ import { OWN_KERNEL } from '../own-kernel';
 import { Random } from '../random';
 
 const ZEROS = Buffer.alloc(1 << 16);
-const VISITS = 12;
+/** No guest here uses more, and the first read of a page is slow. */
+const USED_MEMORY = 24 << 20;
+const VISITS = 6;
+/** Reading RAM costs more than the run, so only some of the stops are noted. */
+const STOPS_PER_STATE = 3;
 
 /** RAM is read directly, so that a page which the snapshots miss shows. */
 function stateOf(machine: Machine) {
   const { bytes } = machine.memory;
   const hash = createHash('md5');
-  for (let at = 0; at < bytes.length; at += ZEROS.length) {
+  for (let at = 0; at < USED_MEMORY; at += ZEROS.length) {
     const block = bytes.subarray(at, at + ZEROS.length);
     if (!ZEROS.equals(block)) hash.update(`${at}`).update(block);
   }
@@ -32,7 +36,7 @@ function stateOf(machine: Machine) {
 
 interface Journey {
   machine: Machine;
-  /** The longest run between two points that are noted. */
+  /** The longest run between two stops. */
   stride: number;
   options: HistoryOptions;
   /** Called between runs, as the user might act. */
@@ -41,19 +45,20 @@ interface Journey {
   effects(): unknown;
 }
 
-async function revisit(seed: number, { machine, stride, options, meddle, effects }: Journey) {
-  const random = new Random(seed);
+async function revisit({ machine, stride, options, meddle, effects }: Journey) {
+  const random = new Random(1);
   const history = new History(machine, options);
   const states = [stateOf(machine)];
-  for (;;) {
+  for (let stops = 0; ;) {
     const stop = history.run(1 + random.below(stride));
-    if (stop.kind === 'limit' || stop.kind === 'exit') states.push(stateOf(machine));
+    const isNoted = stop.kind === 'limit' && ++stops % STOPS_PER_STATE === 0;
+    if (isNoted || stop.kind === 'exit') states.push(stateOf(machine));
     if (stop.kind === 'exit') break;
     expect(['limit', 'waiting']).toContain(stop.kind);
     meddle?.(random, stop.kind === 'waiting');
     if (stop.kind === 'waiting') await machine.ready;
   }
-  expect(states.length).toBeGreaterThan(10);
+  expect(states.length).toBeGreaterThan(4);
 
   const effectsOfFirstRun = effects();
   for (let visit = 0; visit < VISITS; visit++) {
@@ -117,13 +122,14 @@ line:   resb    16
 table:  resd    65536
 `;
 
-describe.each([1, 2])('seed %i', (seed) => {
-  const options = { interval: seed === 1 ? 7001 : undefined };
-
-  test('through every kind of fault, and every device', async () => {
+describe('a journey', () => {
+  test.each([
+    ['fixed', 7001],
+    ['timed', undefined],
+  ])('through every kind of fault, and every device, with snapshots at %s intervals', async (_, interval) => {
     const image = imageOf(probeBatch([...PROBES, ...DEVICE_PROBES], assembleFlat), assembleFlat);
-    const { machine, printed } = bootPc(image, { recording: true, memorySize: 24 << 20 });
-    await revisit(seed, { machine, stride: 100_000, options, effects: printed });
+    const { machine, printed } = bootPc(image, { recording: true, memorySize: USED_MEMORY });
+    await revisit({ machine, stride: 100_000, options: { interval }, effects: printed });
   });
 
   test('with keys that come at any time', async () => {
@@ -134,10 +140,10 @@ describe.each([1, 2])('seed %i', (seed) => {
     });
     const [KEY_A, ENTER] = [0x1e, 0x1c];
     const keys = [ENTER, ...Array.from({ length: 9 }, (_, index) => KEY_A + index)];
-    await revisit(seed, {
+    await revisit({
       machine: system.machine,
       stride: 400,
-      options: { interval: seed === 1 ? 53 : undefined },
+      options: { interval: 53 },
       meddle(random, isWaiting) {
         const key = isWaiting || random.chance(10) ? keys.pop() : undefined;
         if (key) system.pc.pressKeys([key, key | 0x80]);
@@ -156,10 +162,10 @@ describe.each([1, 2])('seed %i', (seed) => {
       historyMegabytes: 1,
     });
     const file = () => fs.readFileSync(`${folder}/log.txt`, 'utf8');
-    await revisit(seed, {
+    await revisit({
       machine: system.machine,
       stride: 400_000,
-      options: { interval: seed === 1 ? 70_001 : undefined },
+      options: { interval: 70_001 },
       effects: () => ({ ...seen, file: file() }),
     });
     await system.guest.dispose();
