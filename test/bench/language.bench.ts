@@ -5,8 +5,6 @@ import { Client } from '../language/client';
 import { call, EXIT } from '../support/programs';
 import { mustRun, PROJECT } from '../support/tools';
 
-const EDITS = 40;
-
 function routine(number: number): string {
   return `; Routine ${number}
 routine${number}:
@@ -42,7 +40,7 @@ function percentile(times: number[], share: number): number {
   return Math.round(times.toSorted((a, b) => a - b)[Math.floor((times.length - 1) * share)]);
 }
 
-async function measure(lines: number) {
+async function measure(lines: number, edits: number) {
   const server = spawn(process.execPath, [`${PROJECT}/dist/csd.js`, 'lsp']);
   const text = source(lines);
   const client = await Client.start({ server });
@@ -53,7 +51,7 @@ async function measure(lines: number) {
     completion: [] as number[],
     nasm: [] as number[],
   };
-  for (let edit = 0; edit < EDITS; edit++) {
+  for (let edit = 0; edit < edits; edit++) {
     // Every second edit leaves an error, as typing does.
     const isBroken = edit % 2 === 1;
     const edited = text.replace('_start:', `_start: mov eax, ${isBroken ? 'coun' : 'count'}${edit}`);
@@ -70,6 +68,7 @@ async function measure(lines: number) {
   }
   return {
     lines,
+    edits,
     'on opening': Math.round(first),
     'after an edit': percentile(times.diagnostics, 0.5),
     '95th percentile': percentile(times.diagnostics, 0.95),
@@ -80,6 +79,6 @@ async function measure(lines: number) {
 }
 
 export async function run() {
-  console.log(`Milliseconds; medians of ${EDITS} edits. The target is 100 after an edit in 2,000 lines.`);
-  console.table([await measure(2000), await measure(20_000)]);
+  console.log(`Milliseconds; medians over the edits. The target is 100 after an edit in 2,000 lines.`);
+  console.table([await measure(2000, 40), await measure(20_000, 8)]);
 }

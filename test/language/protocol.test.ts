@@ -126,7 +126,7 @@ test('half-typed text is answered without a failure', async () => {
       await client.type('main.asm', source.slice(0, start) + text + source.slice(start + length));
       await askEverything(client, before.length - 1, before.at(-1)!.length);
     }),
-    { seed: 8, numRuns: Number(process.env.RUNS ?? 40) },
+    { seed: 8, numRuns: 40 },
   );
   await askEverything(client, 5000, 5000);
 });

@@ -27,7 +27,8 @@ export function expand(pass: Pass, tokens: Tokens): Tokens {
     const pasted = round === 0 || expanded !== current ? pasteExpansions(pass, expanded) : undefined;
     if (!pasted) {
       expansion?.reportMismatch();
-      return expanded;
+      // In NASM, text that expands to nothing leaves one blank, which keeps `a%[EMPTY]b` apart.
+      return expanded.length === 0 && tokens.length > 0 ? [SPACE] : expanded;
     }
     if (round > LIMITS.nesting) pass.refuseNesting();
     current = pasted;
@@ -176,8 +177,6 @@ class Expansion {
         if (isOptional && trim(result).length === 0) return fallback ?? [];
         result = numberTokens(pass.evaluate(result) ?? 0);
       }
-      // In NASM, text that expands to nothing leaves one blank.
-      if (argument.length > 0 && result.length === 0) result = [SPACE];
       const isQuoted = quotes === 'unless quoted' && result.length === 1 && result[0].kind === 'string';
       return !quotes || isQuoted ? result : [stringToken(pass.render(result))];
     });

@@ -86,7 +86,7 @@ db %abs(-4), %cond(1,a,b), %cond(0,a), %count(a,b,c), %eval(1+1,2*3)
 db %num(255,4,16), %num(5), %num(7,-1,2), %sel(2,8,9), %str(a, b)
 db %strcat("a","b"), %strlen("abc"), %substr("abcd",2), %substr("abcd",2,1), %tok("1+2")
 %define D
-db %str(D), %str()
+db %str(D), %str(), a%[D]b
 db %is(0), %isn(0), %isdef(D), %isnum(a), %isidn(a,a), %isempty(), %isstr("")
 ;;; macro: counts, defaults and greed
 %macro m 1-3 two, three

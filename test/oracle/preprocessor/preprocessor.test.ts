@@ -11,7 +11,10 @@ const folder = temporaryFolder(FILES);
 
 function nasmOutcome(source: string): string {
   fs.writeFileSync(`${folder}/main.asm`, source);
-  const { stdout, stderr } = runTool('nasm', ['-E', '-f', 'elf32', 'main.asm'], { cwd: folder });
+  const { stdout, stderr } = runTool('nasm', ['-E', '-f', 'elf32', 'main.asm'], {
+    cwd: folder,
+    timeout: 20_000,
+  });
   return outcome(
     stdout.toString('latin1'),
     [...stderr.matchAll(/^main\.asm:(\d+): (?:error|fatal)/gm)].map(([, line]) => Number(line)),
@@ -29,14 +32,16 @@ test("the recorded outcomes are NASM's", async () => {
 test('generated sources come out as from NASM', () => {
   let accepted = 0;
   const text = (result: string) => result.replace(/^warning.*\n/gm, '').replace(/^error.*/, 'error');
-  const numRuns = Number(process.env.CSD_RUNS ?? 400);
+  const numRuns = 400;
   fc.assert(
     fc.property(sources(), (source) => {
+      // NASM takes minutes over a macro that keeps pasting its own name.
+      fc.pre(!assembleText(source).diagnostics.some(({ code }) => code === 'limit'));
       const expected = text(nasmOutcome(source));
       accepted += Number(expected !== 'error\n');
       expect(text(ourOutcome(source))).toBe(expected);
     }),
-    { seed: Number(process.env.CSD_SEED ?? 3), numRuns },
+    { seed: 3, numRuns, endOnFailure: true },
   );
   expect(accepted).toBeGreaterThan(numRuns / 3);
 });
