@@ -5,6 +5,7 @@ MODEM_READY_AND_IRQ equ 0Bh
 ON_DATA_RECEIVED    equ 01h
 STATUS_HAS_DATA     equ 01h
 STATUS_CAN_SEND     equ 20h
+STATUS_ALL_SENT     equ 40h
 
 CONTROL_D           equ 4
 LINE_FEED           equ 10
@@ -48,6 +49,17 @@ WriteSerial:
     mov     eax, ebx
     pop     esi
     pop     ebx
+    ret
+
+; Waits until the last byte has left, which switching off would lose. Keeps EAX.
+DrainSerial:
+    push    eax
+    mov     dx, COM1_LINE_STATUS
+.busy:
+    in      al, dx
+    test    al, STATUS_ALL_SENT
+    jz      .busy
+    pop     eax
     ret
 
 ; Reads up to the end of a line. A wire has no end of input, so Ctrl+D stands for it. Gives the count.

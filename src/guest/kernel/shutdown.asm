@@ -45,6 +45,7 @@ section .text
 ; EAX = the status
 PowerOff:
     cli
+    call    DrainSerial
     out     EXIT_PORT, al
     mov     dx, ACPI_CONTROL            ; still here: this machine has no exit port
     mov     ax, ACPI_SLEEP
