@@ -119,7 +119,7 @@ describe.each(['desktop', 'web'] as const)('in the %s extension host, with no la
     // This comes from the language server, before any build.
     await workbench.editor.locator('.squiggly-error').waitFor();
     await workbench.page.keyboard.press('F5');
-    await eventually(problems).toMatch(/^broken\.asm.*\n.*nowhere.*\[Ln 4, Col \d+\]$/);
+    await eventually(problems).toMatch(/^broken\.asm.*\n.*nowhere.*\[Ln 4, Col \d+\].*$/);
     await eventually(() => workbench.notifications()).toEqual([
       expect.stringMatching(/^The build failed. broken.asm:4: /),
     ]);

@@ -12,6 +12,7 @@ type SessionRequests = Requests & {
 
 type SessionEvents = Events & {
   output: DebugProtocol.OutputEvent['body'];
+  invalidated: DebugProtocol.InvalidatedEvent['body'];
   exited: DebugProtocol.ExitedEvent['body'];
   /** Not of the protocol: a `launch` or `restart` is about to reach the adapter. */
   launching: undefined;

@@ -17,7 +17,7 @@ export class Sessions implements vscode.DebugAdapterDescriptorFactory, vscode.Di
   private timer?: ReturnType<typeof setTimeout>;
 
   readonly onDidStart = this.started.event;
-  /** At each stop, start, end and change of session, and twice a second while the program runs. */
+  /** At each stop, edit of the guest, start, end and change of session, and twice a second while the program runs. */
   readonly onDidChange = this.changed.event;
 
   constructor(
@@ -50,6 +50,7 @@ export class Sessions implements vscode.DebugAdapterDescriptorFactory, vscode.Di
       // A step is over before the views could show that it runs.
       this.announceIn(state === 'running' ? RUNNING_REFRESH_MS : 0);
     });
+    session.on('invalidated', () => this.announceIn(0));
     return new vscode.DebugAdapterInlineImplementation(session);
   }
 
