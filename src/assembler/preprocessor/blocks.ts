@@ -47,7 +47,7 @@ export function readHeading(pass: Pass, operands: Tokens, directive: string): He
   let at = skipSpaces(tokens, 0);
   const takeCount = (): number | undefined => {
     const count = tokens[at]?.kind === 'number' ? parseNumber(tokens[at++].text) : undefined;
-    return count === undefined ? undefined : Number(count);
+    return count === undefined || count >= 2 ** 31 ? undefined : Number(count);
   };
   const take = (operator: string): boolean => isOperator(tokens[at], operator) && ++at > 0;
   const minimum = takeCount();

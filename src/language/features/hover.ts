@@ -3,9 +3,9 @@ import type { Definition, IndexedStatement } from '../../assembler/api';
 import { fromUnicode } from '../../assembler/source/text';
 import { evaluateConstant } from '../../assembler/syntax/constant';
 import { basename } from '../../host/paths';
+import { outermostOrigin } from '../../objects/origins';
 import { helpFor } from '../help/help';
 import type { Analysis, Subject } from '../model/analysis';
-import { outermost } from '../model/assembled';
 import { effectsOf } from '../model/effects';
 import { isSystemCall } from '../model/flow';
 import { rangeIn, type Word } from '../model/source-text';
@@ -152,9 +152,9 @@ function expansionAt(analysis: Analysis, { symbol, file, line, isDeclaration }: 
   if (!isMacro(symbol) || isDeclaration) return [];
   const statements = analysis.statementsAt(file, line);
   // A line in a macro's body or a `%rep` has an expansion for each use: show the first.
-  const first = statements[0] && outermost(statements[0].origin);
+  const first = statements[0] && outermostOrigin(statements[0].origin);
   const lines = statements
-    .filter(({ origin }) => outermost(origin) === first)
+    .filter(({ origin }) => outermostOrigin(origin) === first)
     .map(({ text }) => text.trim().replace(/\s+/g, ' '));
   return lines.length > 0 ? ['This line expands to:', { code: lines.join('\n') }] : [];
 }

@@ -23,7 +23,8 @@ function plain(block: NonNullable<Block>): string {
 function markdown(block: NonNullable<Block>): string {
   if (typeof block === 'string') return escape(block).replace(/^ +/gm, '').replaceAll('\n', '  \n');
   if ('table' in block) {
-    const [head, ...rows] = block.table.map((row) => row.map(escape));
+    // VS Code leaves no room between a hover's columns.
+    const [head, ...rows] = block.table.map((row) => row.map((cell) => `${escape(cell)}&emsp;`));
     return [head, head.map(() => ':--'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
   }
   const code = shortened(block.code);

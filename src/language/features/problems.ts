@@ -2,10 +2,10 @@ import { DiagnosticSeverity, type Range } from 'vscode-languageserver';
 import { basename } from '../../host/paths';
 import type { Diagnostic } from '../../objects/diagnostic';
 import type { SourceOrigin } from '../../objects/model';
+import { originsOutwards } from '../../objects/origins';
 import type { Finding, Fix } from '../lints/finding';
 import { lint } from '../lints/lints';
 import type { Analysis } from '../model/analysis';
-import { originChain } from '../model/assembled';
 import { rangeIn } from '../model/source-text';
 import { isHeader } from '../workspace/workspace';
 
@@ -73,7 +73,7 @@ function sharesLine({ file, range }: Pick<Problem, 'file' | 'range'>, finding: F
 /** A fault in a macro is shown at the call, unless its fix is an edit of the macro's body. */
 function fromAssembler(analysis: Analysis, diagnostic: Diagnostic): Problem {
   const { code, column, endColumn = column, hint, replacement } = diagnostic;
-  const chain = originChain(diagnostic.origin ?? { file: analysis.root, line: 0 });
+  const chain = originsOutwards(diagnostic.origin ?? { file: analysis.root, line: 0 });
   const wholeLine = ({ file, line }: SourceOrigin): Range =>
     analysis.text(file).codeRange(Math.max(line - 1, 0));
   const [innermost] = chain;

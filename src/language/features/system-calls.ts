@@ -3,8 +3,8 @@ import { InlayHintKind, type InlayHint, type Range } from 'vscode-languageserver
 import type { IndexedStatement } from '../../assembler/api';
 import { ARGUMENT_REGISTERS, findCall, signatureOf } from '../../calls/catalogue';
 import { linuxCallName } from '../../calls/linux-names';
+import { outermostOrigin } from '../../objects/origins';
 import type { Subject } from '../model/analysis';
-import { outermost } from '../model/assembled';
 import { callNumberAt, type Step } from '../model/flow';
 import { numberIn, type Held } from '../model/values';
 import type { Block } from './markup';
@@ -51,7 +51,7 @@ export function describeSystemCall(step: Step): Block[] {
 export function inlayHints({ analysis, file }: Subject, range: Range): InlayHint[] {
   const labels = new Map<number, { label: string; kind?: InlayHintKind }[]>();
   const add = ({ origin }: IndexedStatement, label: string, kind?: InlayHintKind): void => {
-    const site = outermost(origin);
+    const site = outermostOrigin(origin);
     const line = site.line - 1;
     if (site.file !== file || line < range.start.line || line > range.end.line) return;
     const others = labels.get(line) ?? [];

@@ -1,7 +1,7 @@
 import type { Range, TextEdit } from 'vscode-languageserver';
 import type { SourceOrigin } from '../../objects/model';
+import { outermostOrigin } from '../../objects/origins';
 import type { Analysis } from '../model/analysis';
-import { outermost } from '../model/assembled';
 import { rangeIn, type SourceText } from '../model/source-text';
 
 /** The keys of the setting `csd.warnings`. */
@@ -38,7 +38,7 @@ export type Lint = (analysis: Analysis) => Finding[];
 
 /** The line that a person wrote: for a statement in a macro, the call. */
 export function siteOf(analysis: Analysis, origin: SourceOrigin): { text: SourceText; line: number } {
-  const { file, line } = outermost(origin);
+  const { file, line } = outermostOrigin(origin);
   return { text: analysis.text(file), line: line - 1 };
 }
 

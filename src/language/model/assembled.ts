@@ -1,18 +1,7 @@
 import type { Assembly, IndexedStatement, SourceIndex } from '../../assembler/api';
 import { pathKey } from '../../host/paths';
-import type { SourceOrigin } from '../../objects/model';
+import { originsOutwards } from '../../objects/origins';
 import { SourceText } from './source-text';
-
-/** A line, then the line that called its macro, and so on outwards. */
-export function originChain(origin: SourceOrigin): SourceOrigin[] {
-  const chain = [origin];
-  for (let at = origin; at.expansion; at = at.expansion.calledFrom) chain.push(at.expansion.calledFrom);
-  return chain;
-}
-
-export function outermost(origin: SourceOrigin): SourceOrigin {
-  return origin.expansion ? outermost(origin.expansion.calledFrom) : origin;
-}
 
 interface LineFacts {
   statements: IndexedStatement[];
@@ -80,7 +69,7 @@ export class Assembled {
     for (const statement of this.index.statements) {
       const { label, mnemonic, text } = statement;
       if (label !== undefined && mnemonic !== 'equ' && !/^\s*\$?\./.test(text)) scope = label;
-      for (const { file, line } of originChain(statement.origin)) {
+      for (const { file, line } of originsOutwards(statement.origin)) {
         let lines = files.get(file);
         if (!lines) files.set(file, (lines = new Map()));
         const facts = lines.get(line - 1);

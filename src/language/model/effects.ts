@@ -9,7 +9,7 @@ import {
   type Instruction,
 } from 'iced-x86';
 import type { IndexedStatement } from '../../assembler/api';
-import { fromBytes } from '../../assembler/source/text';
+import { fromBytes } from '../../host/byte-strings';
 
 export type Transfer = 'none' | 'jump' | 'branch' | 'call' | 'return' | 'interrupt' | 'trap';
 

@@ -1,6 +1,7 @@
 import type { Definition } from '../../assembler/api';
+import { originsOutwards } from '../../objects/origins';
 import { isReserved } from '../vocabulary';
-import { originChain, type Assembled } from './assembled';
+import { type Assembled } from './assembled';
 import {
   declaresData,
   DEFINES_MULTI_LINE,
@@ -252,7 +253,7 @@ export class SymbolTable {
   /** A name that a macro defines is declared where it is handed to the macro, if it is written at all. */
   private placeByOrigin(symbol: SourceSymbol): void {
     for (const { origin } of symbol.definitions) {
-      const chain = origin ? originChain(origin) : [];
+      const chain = originsOutwards(origin);
       const written = chain
         .flatMap(({ file, line }) => this.byFile.get(file)?.[line - 1] ?? [])
         .find((occurrence) => occurrence.symbol === symbol);

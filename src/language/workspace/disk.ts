@@ -1,5 +1,5 @@
 import type { Connection } from 'vscode-languageserver';
-import { toBytes } from '../../assembler/source/text';
+import { fromBase64 } from '../../host/byte-strings';
 import { HostError, type Eventually, type FileSystem } from '../../host/host';
 import { join } from '../../host/paths';
 
@@ -53,7 +53,7 @@ export function clientDisk(connection: Connection): Disk {
   };
   const fetch = async (path: string): Promise<Uint8Array> => {
     const base64 = await ask<string>('csd/readFile', path);
-    arrived.set(path, base64 === null ? undefined : toBytes(atob(base64)));
+    arrived.set(path, base64 === null ? undefined : fromBase64(base64));
     return known(path);
   };
   return {
