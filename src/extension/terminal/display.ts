@@ -3,8 +3,8 @@ import { TERMINAL_WINDOW } from '../../dap/protocol';
 /** A terminal answers this query once it has drawn all that came before, which paces a flood of output. */
 const STATUS_QUERY = '\x1b[5n';
 const STATUS_REPLY = '\x1b[0n';
-const REPLY_TIMEOUT_MS = 2000;
-const BATCH_MS = 8;
+const REPLY_TIMEOUT_MS = 15_000;
+const BATCH_MS = 30;
 // eslint-disable-next-line no-control-regex
 const UNFINISHED_ESCAPE = /\x1b(?:\[[0-?]{0,64})?[ -/]?$/;
 

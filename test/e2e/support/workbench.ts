@@ -55,9 +55,7 @@ export interface WorkbenchOptions {
   settings?: Record<string, unknown>;
   /** More .vsix files to install beside ours. */
   extensions?: string[];
-  workspaceTrust?: boolean;
   viewport?: { width: number; height: number };
-  deviceScaleFactor?: number;
 }
 
 export function launchChromium(): Promise<Browser> {
@@ -91,24 +89,19 @@ export class Workbench {
   }
 
   static async start(options: WorkbenchOptions): Promise<Workbench> {
-    const { folder, host, settings, extensions = [], workspaceTrust, deviceScaleFactor } = options;
+    const { folder, host, settings, extensions = [] } = options;
     if (!fs.existsSync(VSIX)) throw new Error(`${VSIX} is missing. Write it with: npm run package`);
     const kind = host === 'web' && { 'remote.extensionKind': { [EXTENSION_ID]: ['web'] } };
     const server = await startServer({
       extensions: [VSIX, ...extensions],
       settings: { ...SETTINGS, ...kind, ...settings },
       keybindings: [{ key: TIDY_KEY, command: 'runCommands', args: { commands: TIDYING } }],
-      workspaceTrust,
     });
     let browser: Browser | undefined;
     try {
       browser = await launchChromium();
       const viewport = options.viewport ?? { width: 1500, height: 1000 };
-      const workbench = new Workbench(
-        await browser.newPage({ viewport, deviceScaleFactor }),
-        server,
-        browser,
-      );
+      const workbench = new Workbench(await browser.newPage({ viewport }), server, browser);
       await workbench.open(folder);
       return workbench;
     } catch (error) {
