@@ -1,4 +1,5 @@
 import type { SourceOrigin } from '../objects/model';
+import { outermostOrigin } from '../objects/origins';
 import type { AssembleOptions, Preprocessed } from './api';
 import { ElfFormat } from './layout/elf-format';
 import { Pass } from './layout/pass';
@@ -7,10 +8,6 @@ import { Preprocessor } from './preprocessor/preprocessor';
 import { diagnosticsOf } from './reports/diagnostics';
 import { SourceFiles } from './source/source-files';
 import { fromUnicode, toBytes } from './source/text';
-
-function outermost(origin: SourceOrigin): SourceOrigin {
-  return origin.expansion ? outermost(origin.expansion.calledFrom) : origin;
-}
 
 /** NASM's `-E`. Nothing is assembled, so `%if` knows no label and no `equ`. */
 export function preprocess(options: AssembleOptions): Preprocessed {
@@ -26,7 +23,7 @@ export function preprocess(options: AssembleOptions): Preprocessed {
   const lines: string[] = [];
   let expected: SourceOrigin | undefined;
   for (let next; (next = preprocessor.next());) {
-    const { file, line } = outermost(next.origin);
+    const { file, line } = outermostOrigin(next.origin);
     if (file !== expected?.file || line !== expected.line)
       lines.push(`%line ${line - 1}+1 ${fromUnicode(file)}\n`);
     lines.push(`${next.text}\n`);

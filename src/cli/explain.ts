@@ -1,6 +1,6 @@
 import type { Explanation } from '../debugger/explain/explanation';
 import { backtrace, type StackEntry } from '../debugger/stack/call-stack';
-import { outermostOrigin } from '../system/image';
+import { outermostOrigin } from '../objects/origins';
 import type { System } from '../system/system';
 import { excerpt, printable, printLines, shownPlace, styled } from './report';
 

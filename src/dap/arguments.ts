@@ -1,3 +1,4 @@
+import { fromBase64 } from '../host/byte-strings';
 import { badArgument } from './errors';
 
 /** Gives a value from the client its type, or throws an error that names it. */
@@ -66,20 +67,8 @@ export function fields<Shape extends Record<string, Check<unknown>>>(shape: Shap
 
 export const base64: Check<Uint8Array> = (value, name) => {
   try {
-    return Uint8Array.from(atob(text(value, name)), (character) => character.charCodeAt(0));
+    return fromBase64(text(value, name));
   } catch {
     throw badArgument(name, 'a string in base64');
   }
 };
-
-export function toBase64(bytes: Uint8Array): string {
-  return btoa(fromBytes(bytes));
-}
-
-function fromBytes(bytes: Uint8Array): string {
-  let characters = '';
-  for (let at = 0; at < bytes.length; at += 4096) {
-    characters += String.fromCharCode(...bytes.subarray(at, at + 4096));
-  }
-  return characters;
-}

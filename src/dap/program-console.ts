@@ -1,6 +1,6 @@
+import { toBase64 } from '../host/byte-strings';
 import type { Console, Eventually, TerminalMode } from '../host/host';
 import { Allowance } from './allowance';
-import { toBase64 } from './arguments';
 import type { Connection } from './connection';
 import { TERMINAL_WINDOW, type LaunchAttributes } from './protocol';
 

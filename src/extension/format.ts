@@ -4,10 +4,6 @@ export function hex(value: number, digits = 8): string {
   return (value >>> 0).toString(16).toUpperCase().padStart(digits, '0');
 }
 
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 export function fileAndLine({ path, line }: SourceLine): string {
   const name = path.slice(path.lastIndexOf('/') + 1);
   return line > 0 ? `${name}:${line}` : name;

@@ -4,8 +4,8 @@ import {
   type BaseLanguageClient,
   type LanguageClientOptions,
 } from 'vscode-languageclient';
+import { toBase64 } from '../host/byte-strings';
 import { canonicalPath } from '../host/paths';
-import { toBase64 } from './base64';
 import type { Locations } from './files/locations';
 
 export type CreateClient = (id: string, name: string, options: LanguageClientOptions) => BaseLanguageClient;

@@ -5,8 +5,8 @@ import {
   LanguageClient,
   type MessageTransports,
 } from 'vscode-languageclient/browser';
+import { toBase64 } from '../host/byte-strings';
 import { activateOn } from './activate';
-import { toBase64 } from './base64';
 import { editorFiles } from './files/editor-files';
 import { Locations } from './files/locations';
 

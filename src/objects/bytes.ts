@@ -1,3 +1,5 @@
+import { fromBytes } from '../host/byte-strings';
+
 export const PAGE_SIZE = 4096;
 
 export function alignUp(value: number, alignment: number): number {
@@ -28,13 +30,6 @@ export function littleEndian(value: bigint, size: number): Uint8Array {
   );
 }
 
-/** One character for each byte, so that bytes can be compared and looked up as strings. */
-export function byteString(bytes: Uint8Array): string {
-  let text = '';
-  for (const byte of bytes) text += String.fromCharCode(byte);
-  return text;
-}
-
 let utf8: TextDecoder | undefined;
 
 /** UTF-8 if it is that, else Latin-1, which keeps different names different. */
@@ -42,7 +37,7 @@ export function decodeName(bytes: Uint8Array): string {
   try {
     return (utf8 ??= new TextDecoder('utf-8', { fatal: true })).decode(bytes);
   } catch {
-    return byteString(bytes);
+    return fromBytes(bytes);
   }
 }
 
@@ -50,20 +45,4 @@ export function decodeName(bytes: Uint8Array): string {
 export function stringAt(table: Uint8Array, offset: number): string | undefined {
   const end = table.indexOf(0, offset);
   return end < 0 ? undefined : decodeName(table.subarray(offset, end));
-}
-
-/** The last item whose key is `value` or less, in a list sorted by key. */
-export function lastAtOrBelow<T>(
-  items: readonly T[],
-  value: number,
-  key: (item: T) => number,
-): T | undefined {
-  let low = 0;
-  let high = items.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (key(items[middle]) <= value) low = middle + 1;
-    else high = middle;
-  }
-  return items[low - 1];
 }

@@ -1,3 +1,5 @@
+import { decodeUtf8 } from '../host/byte-strings';
+
 /** `0x2a`, with at least `digits` digits. The value is taken as unsigned. */
 export function hex(value: number, digits = 1): string {
   return `0x${(value >>> 0).toString(16).padStart(digits, '0')}`;
@@ -13,18 +15,12 @@ const ESCAPES: Readonly<Record<string, string>> = {
   '\\': '\\\\',
 };
 
-const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
-
 /** The printable character beyond ASCII that begins at `start`, if the bytes there are UTF-8. */
 function wideCharacterAt(bytes: Uint8Array, start: number): { text: string; size: number } | undefined {
   const size = Math.clz32(~bytes[start] << 24);
   if (size < 2 || size > 4) return undefined;
-  try {
-    const text = utf8.decode(bytes.subarray(start, start + size));
-    return /^[\p{L}\p{M}\p{N}\p{P}\p{S}]$/u.test(text) ? { text, size } : undefined;
-  } catch {
-    return undefined;
-  }
+  const text = decodeUtf8(bytes.subarray(start, start + size));
+  return text !== undefined && /^[\p{L}\p{M}\p{N}\p{P}\p{S}]$/u.test(text) ? { text, size } : undefined;
 }
 
 /** Guest bytes as a string in double quotes, on one line. UTF-8 stays readable; all else is escaped. */
@@ -41,11 +37,6 @@ export function quoteBytes(bytes: Uint8Array): string {
       (byte >= 0x20 && byte < 0x7f ? character : `\\x${byte.toString(16).padStart(2, '0')}`);
   }
   return `"${text}"`;
-}
-
-/** `1 byte`, `2 bytes`. */
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 /** As NASM spells it: `80h`, `0Eh`, `0F0h`. */

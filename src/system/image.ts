@@ -1,20 +1,10 @@
-import type { Executable, LineSpan, LinkedSymbol, PlacedSection, SourceOrigin } from '../objects/model';
+import type { Executable, LineSpan, LinkedSymbol, PlacedSection } from '../objects/model';
+import { lastAtOrBelow, lastIndexAtOrBelow } from '../objects/search';
 import { hex } from './format';
 
 export interface SymbolOffset {
   symbol: LinkedSymbol;
   offset: number;
-}
-
-/** The index of the last item whose key is at most `address`, or -1. */
-function lastAtOrBefore<T>(items: readonly T[], address: number, key: (item: T) => number): number {
-  let low = 0;
-  for (let high = items.length; low < high;) {
-    const middle = (low + high) >> 1;
-    if (key(items[middle]) <= address) low = middle + 1;
-    else high = middle;
-  }
-  return low - 1;
 }
 
 /** NASM's `main.loop` and `..@7.done`, and a C compiler's `.L3`. */
@@ -92,7 +82,7 @@ export class Image {
     const section = this.sectionAt(address);
     if (!section) return undefined;
     const { labels } = this;
-    for (let index = lastAtOrBefore(labels, address, (label) => label.value); index >= 0; index--) {
+    for (let index = lastIndexAtOrBelow(labels, address, (label) => label.value); index >= 0; index--) {
       const symbol = labels[index];
       if (symbol.value < section.address) break;
       if (symbol.section === section.name && accepts(symbol))
@@ -108,7 +98,7 @@ export class Image {
 
   lineAt(address: number): LineSpan | undefined {
     const { lines } = this.executable;
-    const line: LineSpan | undefined = lines[lastAtOrBefore(lines, address, (span) => span.start)];
+    const line = lastAtOrBelow(lines, address, (span) => span.start);
     return line && address < line.start + line.size ? line : undefined;
   }
 
@@ -120,9 +110,4 @@ export class Image {
     );
     return found && (found.offset === 0 ? found.symbol.name : `${found.symbol.name}+${hex(found.offset)}`);
   }
-}
-
-/** The line outside every macro that led to this one. */
-export function outermostOrigin(origin: SourceOrigin): SourceOrigin {
-  return origin.expansion ? outermostOrigin(origin.expansion.calledFrom) : origin;
 }

@@ -1,5 +1,6 @@
 import type { Diagnostic } from '../../objects/diagnostic';
 import type { SourceOrigin } from '../../objects/model';
+import { outermostOrigin } from '../../objects/origins';
 import type { SymbolTable } from '../layout/symbols';
 import { LIMITS } from '../limits';
 import type { Line } from '../preprocessor/api';
@@ -50,8 +51,7 @@ function explain(entry: Entry, symbols: SymbolTable): Diagnostic {
 }
 
 function placeKey(origin: SourceOrigin | undefined): string {
-  let outermost = origin;
-  while (outermost?.expansion) outermost = outermost.expansion.calledFrom;
+  const outermost = origin && outermostOrigin(origin);
   return `${origin?.line} ${origin?.file} ${outermost?.line} ${outermost?.file}`;
 }
 

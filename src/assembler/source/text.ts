@@ -2,43 +2,21 @@
  * Source text as NASM sees it: each character stands for one saved byte, 0 to 255.
  * So a string literal keeps its bytes whatever the file's code page. ASCII needs no conversion.
  */
-export type ByteString = string;
+import { decodeUtf8, fromBytes, toBytes, type ByteString } from '../../host/byte-strings';
+
+export { decodeUtf8, fromBytes, toBytes, type ByteString };
 
 const NOT_ASCII = /[\u0080-\uffff]/;
-const CHUNK = 8192;
 
-let utf8: TextDecoder | undefined;
 let legacy: TextDecoder | undefined;
 
 export function isAscii(text: string): boolean {
   return !NOT_ASCII.test(text);
 }
 
-export function fromBytes(bytes: Uint8Array): ByteString {
-  let text = '';
-  for (let start = 0; start < bytes.length; start += CHUNK) {
-    text += Reflect.apply(String.fromCharCode, undefined, bytes.subarray(start, start + CHUNK)) as string;
-  }
-  return text;
-}
-
-export function toBytes(text: ByteString): Uint8Array {
-  const bytes = new Uint8Array(text.length);
-  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
-  return bytes;
-}
-
 /** Ordinary text, as it would be saved in UTF-8. */
 export function fromUnicode(text: string): ByteString {
   return isAscii(text) ? text : fromBytes(new TextEncoder().encode(text));
-}
-
-export function decodeUtf8(bytes: Uint8Array): string | undefined {
-  try {
-    return (utf8 ??= new TextDecoder('utf-8', { fatal: true, ignoreBOM: true })).decode(bytes);
-  } catch {
-    return undefined;
-  }
 }
 
 /** Text to show to a person: read as UTF-8 if it is that, else as Windows-1254, which is nearly Latin-1. */

@@ -1,4 +1,5 @@
-import { base64, between, fields, listOf, natural, oneOf, optional, toBase64 } from '../arguments';
+import { toBase64 } from '../../host/byte-strings';
+import { base64, between, fields, listOf, natural, oneOf, optional } from '../arguments';
 import { refused } from '../errors';
 import type { Requests } from '../protocol';
 import type { Session } from '../session';

@@ -1,5 +1,5 @@
+import { counted } from '../../host/counted';
 import { PAGE_SIZE } from '../../machine/layout';
-import { counted } from '../../system/format';
 import { EXIT_FIX, type Cause } from './explanation';
 import { textIn, type Scene } from './scene';
 

@@ -1,8 +1,9 @@
 import { SIGNALS } from '../../calls/constants';
+import { counted } from '../../host/counted';
 import { vectorName, type Fault } from '../../machine/cpu/fault';
 import type { SourceOrigin } from '../../objects/model';
 import { signalName } from '../../system/calls/arguments';
-import { counted, vectorText } from '../../system/format';
+import { vectorText } from '../../system/format';
 import type { Ending } from '../../system/run';
 import type { System } from '../../system/system';
 import type { Cause, Explanation } from './explanation';

@@ -1,8 +1,9 @@
 import { basename, pathKey } from '../../host/paths';
 import { ESP } from '../../machine/cpu/registers';
 import type { SourceOrigin } from '../../objects/model';
+import { outermostOrigin } from '../../objects/origins';
 import { quoteBytes } from '../../system/format';
-import { outermostOrigin, type Image } from '../../system/image';
+import { type Image } from '../../system/image';
 import { instructionAt, type InstructionFacts } from '../../system/instruction-facts';
 import type { System } from '../../system/system';
 import { backtrace, type StackEntry } from '../stack/call-stack';

@@ -1,5 +1,5 @@
+import { outermostOrigin } from '../../objects/origins';
 import type { Runner } from '../../system/guest';
-import { outermostOrigin } from '../../system/image';
 import type { System } from '../../system/system';
 import type { SourceLine } from './model';
 

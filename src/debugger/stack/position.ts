@@ -1,11 +1,10 @@
 import type { SourceOrigin } from '../../objects/model';
+import { originsOutwards } from '../../objects/origins';
 import type { Thread } from '../thread';
 
 /** The lines that lead to an instruction: the one outside every macro first, its own last. */
 export function originChain(origin: SourceOrigin | undefined): SourceOrigin[] {
-  const chain: SourceOrigin[] = [];
-  for (let each = origin; each; each = each.expansion?.calledFrom) chain.push(each);
-  return chain.reverse();
+  return originsOutwards(origin).reverse();
 }
 
 /** The chain of an address as linked. Empty where there is no line. */

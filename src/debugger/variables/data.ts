@@ -1,10 +1,12 @@
-import { decodeUtf8, fromUnicode, toBytes as bytesOfText } from '../../assembler/source/text';
+import { fromUnicode } from '../../assembler/source/text';
 import { parseNumber, stringEnd, unquote } from '../../assembler/syntax/literals';
+import { decodeUtf8, toBytes as bytesOfText } from '../../host/byte-strings';
+import { counted } from '../../host/counted';
 import { decodeExtended, fromNumber } from '../../machine/cpu/x87/display';
 import { toBytes } from '../../machine/cpu/x87/extended';
 import { integerOf, littleEndian } from '../../objects/bytes';
 import type { DataShape, LinkedSymbol } from '../../objects/model';
-import { counted, hex } from '../../system/format';
+import { hex } from '../../system/format';
 import type { Image } from '../../system/image';
 import { DebuggerError } from '../errors';
 import { OPERAND_SIZES } from '../expressions/parse';

@@ -1,3 +1,4 @@
+import { counted } from '../../host/counted';
 import { parseDescriptor } from '../../machine/cpu/descriptor';
 import { vectorName } from '../../machine/cpu/fault';
 import {
@@ -8,7 +9,7 @@ import {
   type PageWalk,
 } from '../../machine/cpu/page-walk';
 import { PAGE_SIZE } from '../../machine/layout';
-import { counted, hex } from '../../system/format';
+import { hex } from '../../system/format';
 import { readDescriptors } from '../stack/vectors';
 import type { Thread } from '../thread';
 import { dataVariable } from './data';

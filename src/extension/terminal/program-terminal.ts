@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import { fromBase64, toBase64 } from '../base64';
-import { counted } from '../format';
+import { fromBase64, toBase64 } from '../../host/byte-strings';
+import { counted } from '../../host/counted';
 import type { Session } from '../session/session';
 import { Display } from './display';
 import { Keyboard } from './keyboard';

@@ -1,7 +1,8 @@
 import * as vscode from 'vscode';
 import { ARGUMENT_REGISTERS, findCall, signatureOf } from '../../calls/catalogue';
 import type { SyscallSlot } from '../../dap/protocol';
-import { counted, hex } from '../format';
+import { counted } from '../../host/counted';
+import { hex } from '../format';
 
 const WARNINGS: Partial<Record<SyscallSlot['state'], string>> = {
   null: 'The pointer is null. A gate that calls it faults in ring 0.',

@@ -1,8 +1,9 @@
 import * as vscode from 'vscode';
 import { SYSCALL_BREAKPOINT_PREFIX, type SyscallSlot, type SyscallTable } from '../../dap/protocol';
+import { counted } from '../../host/counted';
 import { setContext } from '../context-keys';
 import type { Locations } from '../files/locations';
-import { counted, hex } from '../format';
+import { hex } from '../format';
 import type { Sessions } from '../session/sessions';
 import { openSourceCommand } from './open-source';
 import { slotItem } from './slot-item';

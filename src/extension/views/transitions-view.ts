@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { TransitionQuery } from '../../dap/protocol';
+import { counted } from '../../host/counted';
 import type { Locations } from '../files/locations';
-import { counted } from '../format';
 import type { Session } from '../session/session';
 import type { Sessions } from '../session/sessions';
 import type { FromTransitions, ToTransitions } from '../webview/messages';

@@ -1,5 +1,6 @@
 import type { StackPicture, StackWord } from '../../dap/protocol';
-import { counted, hex } from '../format';
+import { counted } from '../../host/counted';
+import { hex } from '../format';
 import { classes, html } from './dom';
 
 const ACTORS = { cpu: 'cpu', gate: 'kernel', handler: 'handler' };

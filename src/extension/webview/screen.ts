@@ -1,5 +1,5 @@
 import type { Screen } from '../../dap/protocol';
-import { fromBase64 } from '../base64';
+import { fromBase64 } from '../../host/byte-strings';
 import { glyphOf } from '../../host/code-page';
 import { connect, html, onMessage } from './dom';
 import type { FromScreen, ToScreen } from './messages';

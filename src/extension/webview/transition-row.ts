@@ -1,5 +1,6 @@
 import type { CodePoint, SourceLine, TransitionRow } from '../../dap/protocol';
-import { counted, fileAndLine, hex } from '../format';
+import { counted } from '../../host/counted';
+import { fileAndLine, hex } from '../format';
 import { classes, html, ringClass } from './dom';
 
 const CAUSES = { syscall: 'call', irq: 'IRQ', fault: 'fault', return: 'return' };

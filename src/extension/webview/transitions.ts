@@ -1,5 +1,5 @@
 import type { TransitionKind, TransitionPage, TransitionRow } from '../../dap/protocol';
-import { counted } from '../format';
+import { counted } from '../../host/counted';
 import { connect, html, onMessage } from './dom';
 import { LongList } from './long-list';
 import type { FromTransitions, ToTransitions } from './messages';

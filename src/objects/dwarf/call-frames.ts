@@ -1,6 +1,6 @@
 /** Call frame information: where compiled code keeps its caller's registers, at each instruction. */
-import { lastAtOrBelow } from '../bytes';
 import type { Executable } from '../model';
+import { lastAtOrBelow } from '../search';
 import { Cursor } from './cursor';
 import { unlessDamaged } from './error';
 import { contains, type Range } from './lists';

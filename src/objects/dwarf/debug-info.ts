@@ -1,6 +1,6 @@
 import { canonicalPath, dirname, isAbsolute, join } from '../../host/paths';
-import { lastAtOrBelow } from '../bytes';
 import type { Executable } from '../model';
+import { lastAtOrBelow } from '../search';
 import { blocksAround, readBlocks, type Block } from './blocks';
 import { AT, LANG_ASSEMBLER } from './constants';
 import { Cursor, type OpenSection } from './cursor';

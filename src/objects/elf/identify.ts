@@ -1,4 +1,5 @@
-import { byteString, viewOf } from '../bytes';
+import { fromBytes } from '../../host/byte-strings';
+import { viewOf } from '../bytes';
 import { ElfError } from './error';
 import { EM_386, HEADER_SIZE, MAGIC } from './format';
 
@@ -22,7 +23,7 @@ export function isElf(bytes: Uint8Array): boolean {
 
 /** What a file is, if it is a binary of some other format that people mistake for ELF. */
 export function otherBinaryFormat(bytes: Uint8Array): string | undefined {
-  const start = byteString(bytes.subarray(0, 8));
+  const start = fromBytes(bytes.subarray(0, 8));
   if (start === '!<arch>\n') return 'an archive of objects';
   if (!bytes.subarray(0, 64).includes(0)) return undefined;
   if (start.startsWith('MZ')) return 'a Windows or DOS executable';

@@ -1,4 +1,5 @@
-import { byteString, viewOf } from '../bytes';
+import { fromBytes } from '../../host/byte-strings';
+import { viewOf } from '../bytes';
 import type { Chunk, Piece } from './inputs';
 
 interface FrameRecord {
@@ -33,7 +34,7 @@ export function pruneFrames(chunks: readonly Chunk[]): void {
       if (common === undefined ? !used.has(from) : !isLive(record)) return { from };
       if (common === undefined) {
         // One that names a personality routine has a relocation, so equal bytes prove nothing.
-        const text = byteString(record.bytes);
+        const text = fromBytes(record.bytes);
         const earlier = /^[^]{9}zP/.test(text) ? undefined : commonEntries.get(text);
         placed.set(from, earlier ?? start + size);
         if (earlier !== undefined) return { from };

@@ -1,5 +1,5 @@
-import { lastAtOrBelow } from '../bytes';
 import type { ObjectFile, ObjectSymbol, Section } from '../model';
+import { lastAtOrBelow } from '../search';
 
 /** An object that takes part in a link. */
 export interface Input {

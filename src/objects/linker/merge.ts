@@ -1,4 +1,5 @@
-import { alignUp, byteString } from '../bytes';
+import { fromBytes } from '../../host/byte-strings';
+import { alignUp } from '../bytes';
 import type { Chunk } from './inputs';
 
 /** A string or constant, kept in the first chunk that has it. */
@@ -30,7 +31,7 @@ function mergeFamily(chunks: Chunk[]): void {
   const entries = new Map<string, Entry>();
   const uses = chunks.map((chunk) =>
     split(chunk).map(({ from, bytes }) => {
-      const text = byteString(bytes);
+      const text = fromBytes(bytes);
       // An entry keeps the alignment that its offset gave it.
       const alignment = Math.min(chunk.section.alignment, from & -from || Infinity);
       const known = entries.get(text);

@@ -1,6 +1,7 @@
 /** The device through which CSD reaches the console, files and the date. docs/kernel.md describes it. */
 import { OPEN_FLAGS } from '../../calls/constants';
 import { ERRORS, type ErrorName } from '../../calls/errors';
+import { decodeUtf8, fromBytes } from '../../host/byte-strings';
 import { HostError, type Host } from '../../host/host';
 import type { Machine } from '../../machine/machine';
 import type { Pc } from '../../machine/pc';
@@ -200,11 +201,7 @@ export class HostDevice {
   private readPath(address: number): string {
     const room = this.machine.memory.bytes.subarray(address, address + MAX_PATH);
     const bytes = room.slice(0, Math.max(0, room.indexOf(0)));
-    try {
-      return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes);
-    } catch {
-      return String.fromCharCode(...bytes);
-    }
+    return decodeUtf8(bytes) ?? fromBytes(bytes);
   }
 
   private numberProgram(program: LoadedProgram): number {

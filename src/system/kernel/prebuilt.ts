@@ -2,6 +2,7 @@
  * The kernel and the library as the build leaves them beside their sources, so that no launch has to assemble
  * them. The form is JSON, with paths taken from the guest's folder, which lies elsewhere once installed.
  */
+import { fromBase64, toBase64 } from '../../host/byte-strings';
 import { HostError, type Host } from '../../host/host';
 import { join, relative } from '../../host/paths';
 import type { MacroExpansion, SourceOrigin } from '../../objects/model';
@@ -47,7 +48,7 @@ export function encodePrebuilt(guestRoot: string, { value, macroValues }: Prebui
     if (key === 'origin') return storeOrigin(field as SourceOrigin);
     if (key === 'path' || key === 'object') return storeFile(field as string);
     if (key !== 'bytes') return field;
-    return btoa(Array.from(field as Uint8Array, (byte) => String.fromCharCode(byte)).join(''));
+    return toBase64(field as Uint8Array);
   });
   const stored: Stored = {
     files: [...files.keys()].map((path) => relative(guestRoot, path)),
@@ -86,7 +87,7 @@ export function decodePrebuilt<T>(guestRoot: string, text: string): Prebuilt<T> 
       const field = record[key];
       if (key === 'origin') record[key] = originOf(field as StoredOrigin);
       else if (key === 'path' || key === 'object') record[key] = files[field as number];
-      else if (key === 'bytes') record[key] = bytesOf(field as string);
+      else if (key === 'bytes') record[key] = fromBase64(field as string);
       else if (Array.isArray(field)) field.forEach(revive);
     }
   };
@@ -95,11 +96,4 @@ export function decodePrebuilt<T>(guestRoot: string, text: string): Prebuilt<T> 
     value: stored.value as T,
     macroValues: () => new Map(stored.macroValues.map(([name, number]) => [name, BigInt(number)])),
   };
-}
-
-function bytesOf(base64: string): Uint8Array {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
-  return bytes;
 }

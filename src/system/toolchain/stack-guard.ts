@@ -1,4 +1,4 @@
-import { byteString } from '../../objects/bytes';
+import { fromBytes } from '../../host/byte-strings';
 import { R_386 } from '../../objects/elf/format';
 import type { ObjectFile, Section } from '../../objects/model';
 
@@ -22,7 +22,7 @@ export function withGlobalStackGuard(object: ObjectFile): ObjectFile {
     if (!section.executable || !section.bytes) return section;
     const bytes = Uint8Array.from(section.bytes);
     const relocations = [...section.relocations];
-    for (const access of byteString(bytes).matchAll(new RegExp(CANARY_ACCESS, 'g'))) {
+    for (const access of fromBytes(bytes).matchAll(new RegExp(CANARY_ACCESS, 'g'))) {
       const offset = access.index + access[0].length - 4;
       bytes[access.index] = DS_PREFIX;
       bytes[offset] = 0;
