@@ -18,7 +18,7 @@ export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
-export function parseCount(text: string): number {
+function parseCount(text: string): number {
   const count = Number(text.replace(/_/g, ''));
   if (!Number.isSafeInteger(count) || count < 1)
     throw new InvalidArgumentError('It must be a whole number above 0.');

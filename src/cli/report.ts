@@ -28,7 +28,7 @@ export function printLines(lines: readonly string[]): void {
 }
 
 /** Relative to the working folder, for a file inside it. */
-export function shownPath(file: string): string {
+function shownPath(file: string): string {
   const relative = path.relative('.', file);
   return printable(
     relative.startsWith('..') || path.isAbsolute(relative) ? path.normalize(file) : relative || '.',

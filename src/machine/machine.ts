@@ -169,14 +169,6 @@ export class Machine {
     return () => (this.faultHooks = this.faultHooks.filter((other) => other !== hook));
   }
 
-  /**
-   * The next step meets no breakpoint. After a `breakpoint` stop that is so already; call this to move
-   * on from one that was reached otherwise, as by a step or a restore.
-   */
-  passBreakpoints(): void {
-    this.breakpoints.metAt = this.steps;
-  }
-
   /** From a hook or a device: stops the run as `hook`, after the step in progress. */
   requestStop(): void {
     this.cpu.requestStop();

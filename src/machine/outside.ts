@@ -109,11 +109,6 @@ export class Outside {
     });
   }
 
-  /** Like `ask`, for console input. The whole machine waits for it. */
-  readConsole(): Uint8Array {
-    return this.ask(() => this.takeInput() ?? this.waitFor(this.awaitedInput!));
-  }
-
   /** Does something that the guest cannot see, such as writing to the console, unless this is a replay. */
   emit(effect: () => void): void {
     if (++this.position.outputs <= this.outputsMade) return;

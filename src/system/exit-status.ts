@@ -1,6 +1,6 @@
 import type { Ending } from './run';
 
-export const STEP_LIMIT_STATUS = 124;
+const STEP_LIMIT_STATUS = 124;
 /** The program could not be built or run, or the kernel crashed. */
 export const FAILURE_STATUS = 125;
 const SIGNAL_BASE = 128;

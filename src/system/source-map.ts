@@ -4,7 +4,7 @@ import type { Executable, MacroExpansion, SourceOrigin } from '../objects/model'
 export type SourceFileMap = Readonly<Record<string, string>>;
 
 /** Where a file named in debug information lies now. The longest folder that holds it decides. */
-export function mapSourcePath(file: string, map: SourceFileMap): string {
+function mapSourcePath(file: string, map: SourceFileMap): string {
   const path = canonicalPath(file);
   const [match] = Object.entries(map)
     .map(([from, to]) => ({ from: canonicalPath(from).replace(/\/$/, ''), to }))

@@ -10,7 +10,7 @@ import { PerProcess } from './per-process';
 /** How many of the latest transitions are kept. A power of two. */
 export const KEPT_TRANSITIONS = 1 << 17;
 
-export const TRANSITION_KINDS = ['syscall', 'irq', 'fault', 'return', 'timer'] as const;
+const TRANSITION_KINDS = ['syscall', 'irq', 'fault', 'return', 'timer'] as const;
 export type LoggedKind = (typeof TRANSITION_KINDS)[number];
 const [SYSCALL, IRQ, FAULT, RETURN, TIMER] = [0, 1, 2, 3, 4];
 

@@ -70,7 +70,7 @@ export function describeAssembly({ object, binary, diagnostics }: Assembly): str
 }
 
 /** Each line that is compared alone has a slot of this many bytes, filled up with `int3`. */
-export const SLOT = 48;
+const SLOT = 48;
 
 /** In such a line, `target` is an address that is not near, and `later` a constant that is defined afterwards. */
 export function inSlots(lines: string[], bits: number, firstSlot = 0): string {

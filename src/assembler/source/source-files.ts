@@ -8,7 +8,7 @@ export type SourceOptions = Pick<
   'path' | 'read' | 'workingFolder' | 'includePaths' | 'workspaceRoot'
 >;
 
-export const MAX_SOURCE_BYTES = 32 * 1024 * 1024;
+const MAX_SOURCE_BYTES = 32 * 1024 * 1024;
 
 export interface SourceFile {
   path: string;

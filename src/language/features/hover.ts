@@ -102,7 +102,7 @@ function declarationFor(found: Found, use: Place | undefined): Place | undefined
   );
 }
 
-export function describeSymbol(found: Found, use?: Place): Block[] {
+function describeSymbol(found: Found, use?: Place): Block[] {
   const { analysis, symbol } = found;
   const place = declarationFor(found, use);
   const isThere = ({ origin }: Definition): boolean =>

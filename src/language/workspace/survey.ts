@@ -6,7 +6,7 @@ const SKIPPED_FOLDER = /^(\.|node_modules$)/;
 const INCLUDE = /^[ \t]*%(?:include|require)[ \t]*['"`]([^'"`\r\n]+)/gim;
 
 /** docs/editor.md states these. */
-export const SURVEY_LIMITS = { folders: 2000, sources: 5000 };
+const SURVEY_LIMITS = { folders: 2000, sources: 5000 };
 
 /** The sources under a folder, the shallowest first. */
 export async function findSources(disk: Disk, top: string, depth: number): Promise<string[]> {

@@ -1,7 +1,7 @@
 import type { SavedPart, Timer } from '../bus';
 
 /** The 8254's input clock, in hertz. */
-export const PIT_FREQUENCY = 1_193_182;
+const PIT_FREQUENCY = 1_193_182;
 /** A whole number, so that converting between the two clocks never rounds. */
 export const TIME_PER_PIT_TICK = 100;
 /** How far `machine.time` moves in one of the guest's seconds. */

@@ -55,12 +55,6 @@ export interface Search<T> {
 
 /** Lets a machine go back, by restoring a snapshot and replaying. The machine must be `recording`. */
 export class History {
-  /**
-   * True during a replay that only serves to get somewhere. Stops are then passed over, so the user's
-   * breakpoints should keep quiet. Observers whose state is a `SavedPart` carry on as always.
-   */
-  travelling = false;
-
   private readonly snapshots: Snapshots;
   private sliceEnd = 0;
   /** Milliseconds of running since the last snapshot, and how many call for the next. */
@@ -114,7 +108,6 @@ export class History {
     if (machine.steps >= goal || machine.steps < snapshot.steps) machine.restore(snapshot);
     let distance = NEAREST;
     while (distance < goal - machine.steps) distance *= GROWTH;
-    this.travelling = true;
     try {
       for (; distance >= NEAREST; distance /= GROWTH) {
         if (2 * distance > goal - machine.steps) continue;
@@ -123,7 +116,6 @@ export class History {
       }
       await this.replay(goal, {});
     } finally {
-      this.travelling = false;
       this.beginSlice();
     }
   }

@@ -34,7 +34,7 @@ export interface Definition {
   symbol: ObjectSymbol;
 }
 
-export function chunkOf(section: Section, input?: Input): Chunk {
+function chunkOf(section: Section, input?: Input): Chunk {
   return { section, input, size: section.size, bytes: section.bytes, address: 0, outputName: section.name };
 }
 

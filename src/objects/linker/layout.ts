@@ -3,7 +3,7 @@ import type { Executable } from '../model';
 import type { KernelLayout } from './options';
 import type { OutputSection, Region } from './output-sections';
 
-export const PROGRAM_BASE = 0x08048000;
+const PROGRAM_BASE = 0x08048000;
 
 /** The three words at the start of `.got.plt` belong to the part that may become read-only. */
 export const GOT_HEADER_SIZE = 12;

@@ -113,7 +113,6 @@ export class KernelInspector {
       state: isCurrent && state === 'ready' ? 'running' : state,
       waitsFor: state === 'waiting' ? this.meaning(WAITS, field('waitsFor')) : undefined,
       cr3: field('cr3'),
-      kernelStackTop: this.value('KERNEL_STACK_TOP'),
       program: field('program'),
       saved: isCurrent || state === 'zombie' ? undefined : this.savedContext(field),
     };

@@ -20,8 +20,6 @@ export interface KernelProcess {
   state: 'running' | 'ready' | 'waiting' | 'stopped' | 'zombie';
   waitsFor?: Wait;
   cr3: number;
-  /** The same linear address in every process, over memory of its own: read it under `cr3`. */
-  kernelStackTop: number;
   /** 0 for the program that the kernel booted with, else a number that `execve` gave. */
   program: number;
   /** Absent for the current process, whose registers are the CPU's, and for a zombie. */

@@ -47,7 +47,7 @@ export async function stoppedAt(objects: string[], line: number) {
   return system;
 }
 
-export async function runTo({ machine }: System, address: number) {
+async function runTo({ machine }: System, address: number) {
   const remove = machine.addBreakpoint({ address, hit: () => true });
   let stop;
   while ((stop = machine.run(1e8)).kind === 'waiting') await machine.ready;

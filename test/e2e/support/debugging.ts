@@ -2,7 +2,7 @@ import { eventually } from './suite';
 import type { Workbench } from './workbench';
 
 /** The file and the code of the line that the editor marks as the next to run, such as `a.asm: int 80h`. */
-export function stoppedLine({ page }: Workbench): Promise<string | undefined> {
+function stoppedLine({ page }: Workbench): Promise<string | undefined> {
   return page.evaluate(() => {
     const mark = document.querySelector('.editor-group-container .debug-top-stack-frame-line');
     const editor = mark?.closest<HTMLElement>('.monaco-editor');

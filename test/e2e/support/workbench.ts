@@ -5,8 +5,8 @@ import manifest from '../../../package.json';
 import { PROJECT } from '../../support/tools';
 import { startServer, type Server } from './server';
 
-export const EXTENSION_ID = `${manifest.publisher}.${manifest.name}`;
-export const VSIX = path.join(PROJECT, `${manifest.name}-${manifest.version}.vsix`);
+const EXTENSION_ID = `${manifest.publisher}.${manifest.name}`;
+const VSIX = path.join(PROJECT, `${manifest.name}-${manifest.version}.vsix`);
 /** How long anything may take. It is spent only by a test that fails. */
 export const PATIENCE_MS = 60_000;
 
@@ -58,7 +58,7 @@ export interface WorkbenchOptions {
   viewport?: { width: number; height: number };
 }
 
-export function launchChromium(): Promise<Browser> {
+function launchChromium(): Promise<Browser> {
   const onPath = (process.env.PATH ?? '')
     .split(path.delimiter)
     .flatMap((folder) =>

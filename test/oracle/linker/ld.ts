@@ -5,7 +5,7 @@ import { link } from '../../../src/objects/linker/link';
 import { describeImage } from '../../objects/images';
 import { mustRun } from '../../support/tools';
 
-export function readObject(path: string) {
+function readObject(path: string) {
   const contents = readElf(path, fs.readFileSync(path));
   if (contents.kind !== 'object') throw new Error(`${path} is not an object`);
   return contents.object;

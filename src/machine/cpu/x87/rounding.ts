@@ -4,7 +4,7 @@ import { BIAS, bitLength, exactly, type Extended, INDEFINITE, infinity } from '.
 export const INVALID = 0x01;
 export const DENORMAL = 0x02;
 export const ZERO_DIVIDE = 0x04;
-export const OVERFLOW = 0x08;
+const OVERFLOW = 0x08;
 export const UNDERFLOW = 0x10;
 export const INEXACT = 0x20;
 export const EXCEPTIONS = 0x3f;

@@ -23,7 +23,7 @@ export interface LastInstruction {
   dataOffset: number;
 }
 
-export function noLastInstruction(): LastInstruction {
+function noLastInstruction(): LastInstruction {
   return { codeSelector: 0, codeOffset: 0, opcode: 0, dataSelector: 0, dataOffset: 0 };
 }
 
