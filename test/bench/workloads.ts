@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { mustRun, PROJECT, temporaryFolder } from '../support/tools';
+import { mustRun, PROJECT, QEMU_FLAGS, temporaryFolder } from '../support/tools';
 
 export type Command = readonly [program: string, ...args: string[]];
 
@@ -29,11 +29,16 @@ export const ENVIRONMENT = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 
 const LONGEST_RUN = 120_000;
 const C_FLAGS = '-m32 -march=i686 -O2 -g -ffreestanding -fno-pic -fno-stack-protector -c'.split(' ');
-const QEMU_FLAGS =
-  '-display none -serial stdio -no-reboot -nic none -device isa-debug-exit,iobase=0xf4,iosize=4'.split(' ');
 
 export const csd = (...args: string[]): Command => [process.execPath, `${PROJECT}/dist/csd.js`, ...args];
-export const qemu = (image: string): Command => ['qemu-system-i386', ...QEMU_FLAGS, '-kernel', image];
+export const qemu = (image: string): Command => [
+  'qemu-system-i386',
+  ...QEMU_FLAGS,
+  '-serial',
+  'stdio',
+  '-kernel',
+  image,
+];
 export const v86 = (image: string): Command => [process.execPath, `${PROJECT}/test/bench/v86.mjs`, image];
 
 export function findWorkloads(): Workload[] {

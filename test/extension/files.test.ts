@@ -8,10 +8,10 @@ import { stored, Uri, workspace } from './fake-vscode';
 
 vi.mock('vscode', () => import('./fake-vscode'));
 
-const ROOT = '/memory:host/work';
+const ROOT = '/memory:host/project';
 const bytesOf = (text: string) => new TextEncoder().encode(text);
 const textOf = (bytes?: Uint8Array) => new TextDecoder().decode(bytes);
-const storedText = (name: string) => textOf(stored.get(`memory://host/work/${name}`));
+const storedText = (name: string) => textOf(stored.get(`memory://host/project/${name}`));
 let files: FileSystem;
 
 function open(name: string, options: Partial<OpenOptions> = {}) {
@@ -23,8 +23,8 @@ beforeEach(() => {
   vi.restoreAllMocks();
   workspace.textDocuments = [];
   stored.clear();
-  for (const folder of ['', '/full', '/empty']) stored.set(`memory://host/work${folder}`, undefined);
-  for (const file of ['a', 'full/b']) stored.set(`memory://host/work/${file}`, bytesOf('hello'));
+  for (const folder of ['', '/full', '/empty']) stored.set(`memory://host/project${folder}`, undefined);
+  for (const file of ['a', 'full/b']) stored.set(`memory://host/project/${file}`, bytesOf('hello'));
   files = editorFiles(new Locations());
 });
 

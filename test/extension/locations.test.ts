@@ -49,11 +49,11 @@ describe.each([
   test.each([
     'file:///home/a%20b/%C4%B1%C5%9F%C4%B1k.asm',
     'vscode-vfs://github/owner/name/a%20b.asm',
-    'vscode-remote://127.0.0.1:8080/work/a.asm',
-    'vscode-remote://ssh-remote%2Bhost/work/a%231.asm',
+    'vscode-remote://127.0.0.1:8080/project/a.asm',
+    'vscode-remote://ssh-remote%2Bhost/project/a%231.asm',
     'tmp:/a.asm',
     'untitled:Untitled-1',
-    'untitled:/work/new.asm',
+    'untitled:/project/new.asm',
     'csd-guest:/kernel/syscall.asm',
   ])('%s comes back from the core unchanged', (text) => {
     expect(locations.toUri(locations.toPath(linux.Uri.parse(text))).toString()).toBe(text);

@@ -7,6 +7,10 @@ import { canonicalPath } from '../../src/host/paths';
 /** The checkout. Tests and benchmarks are run from it. */
 export const PROJECT = canonicalPath(process.cwd());
 
+/** No window and no network, and port F4h ends QEMU. */
+export const QEMU_FLAGS =
+  '-display none -no-reboot -nic none -device isa-debug-exit,iobase=0xf4,iosize=4'.split(' ');
+
 const folders: string[] = [];
 
 export function removeTemporaryFolders() {

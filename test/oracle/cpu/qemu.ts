@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { GUEST_SOURCES } from '../../machine/boot';
-import { mustRun, runTool, temporaryFolder } from '../../support/tools';
+import { mustRun, QEMU_FLAGS, runTool, temporaryFolder } from '../../support/tools';
 
 export function nasmFlat(text: string): Uint8Array {
   const cwd = temporaryFolder({ 'text.asm': text });
@@ -17,12 +17,7 @@ export function printedByQemu(
   const cwd = temporaryFolder({ kernel: image, ...files });
   const { stderr } = runTool(
     'qemu-system-i386',
-    [
-      ...'-cpu pentium2 -m 64 -display none -nic none -no-reboot -serial file:printed -kernel kernel'.split(
-        ' ',
-      ),
-      ...['-device', 'isa-debug-exit,iobase=0xf4,iosize=4', ...flags],
-    ],
+    [...QEMU_FLAGS, ...'-cpu pentium2 -m 64 -serial file:printed -kernel kernel'.split(' '), ...flags],
     { cwd },
   );
   if (!fs.existsSync(`${cwd}/printed`)) throw new Error(stderr);

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { buildCsd, type CsdBuildOptions } from '../../../src/system/csd-guest';
 import { runFiles, testHost } from '../../support/run';
-import { PROJECT, runTool, temporaryFolder } from '../../support/tools';
+import { PROJECT, QEMU_FLAGS, runTool, temporaryFolder } from '../../support/tools';
 import {
   ARGUMENTS,
   ENVIRONMENT,
@@ -13,7 +13,6 @@ import {
 } from '../../system/kernel/programs';
 
 const EXAMPLES = `${PROJECT}/examples`;
-const QEMU = '-display none -serial stdio -no-reboot -nic none -device isa-debug-exit,iobase=0xf4,iosize=4';
 
 async function imageOf(options: CsdBuildOptions) {
   const { file } = await buildCsd(testHost, { includePaths: [PROGRAMS], ...options });
@@ -24,7 +23,7 @@ async function imageOf(options: CsdBuildOptions) {
 async function boot(options: CsdBuildOptions, input = '') {
   const { stdout, status } = runTool(
     'qemu-system-i386',
-    [...QEMU.split(' '), '-kernel', await imageOf(options)],
+    [...QEMU_FLAGS, '-serial', 'stdio', '-kernel', await imageOf(options)],
     {
       input,
       timeout: 60_000,

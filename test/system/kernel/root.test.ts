@@ -32,18 +32,18 @@ function finder(root: string, links: Record<string, string> = {}) {
 const LINKS = {
   up: '..',
   out: '/etc',
-  twin: '/work/root-2',
-  back: '/work/root/..',
-  in: '/work/root/a',
+  twin: '/project/root-2',
+  back: '/project/root/..',
+  in: '/project/root/a',
   self: 'self',
 };
 
 describe('where a path leads', () => {
   test.each([
-    ['/etc/passwd', '/work/root/etc/passwd'],
-    ['../../a', '/work/root/a'],
-    ['a/up/b', '/work/root/b'],
-    ['b/in/c', '/work/root/a/c'],
+    ['/etc/passwd', '/project/root/etc/passwd'],
+    ['../../a', '/project/root/a'],
+    ['a/up/b', '/project/root/b'],
+    ['b/in/c', '/project/root/a/c'],
     ['up', 'EACCES'],
     ['out/passwd', 'EACCES'],
     ['twin', 'EACCES'],
@@ -51,7 +51,7 @@ describe('where a path leads', () => {
     ['self', 'ELOOP'],
     ['..\\a', 'EINVAL'],
   ])('%s', async (path, expected) => {
-    expect(await finder('/work/root', LINKS).find(path)).toBe(expected);
+    expect(await finder('/project/root', LINKS).find(path)).toBe(expected);
   });
 
   test.each(['D:/a', 'a:stream', 'NUL', 'con.txt', 'COM1', '.. ', 'a.'])(
@@ -68,12 +68,12 @@ describe('where a path leads', () => {
 });
 
 test('the host is never asked about anything outside the root, or beyond a link', async () => {
-  const { find, asked } = finder('/work/root', LINKS);
+  const { find, asked } = finder('/project/root', LINKS);
   const name = fc.constantFrom('', '.', '..', 'a', 'b', ...Object.keys(LINKS));
   for (const names of fc.sample(fc.array(name, { maxLength: 8 }), { seed: 1, numRuns: 1000 })) {
     await find(names.join('/'));
   }
-  const allowed = new RegExp(`^/work/root(/[ab])*(/(${Object.keys(LINKS).join('|')}))?$`);
+  const allowed = new RegExp(`^/project/root(/[ab])*(/(${Object.keys(LINKS).join('|')}))?$`);
   expect(asked.length).toBeGreaterThan(1000);
   expect(asked.filter((path) => !allowed.test(path))).toEqual([]);
 });
