@@ -93,7 +93,8 @@ export class Timers {
   }
 }
 
-export interface InterruptController {
+/** If it has state, `save` and `restore` let the machine take an acknowledgement back. */
+export interface InterruptController extends Partial<SavedPart> {
   /** The CPU takes the interrupt: gives its vector, and updates the line. */
   acknowledge(): number;
 }

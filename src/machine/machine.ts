@@ -294,15 +294,16 @@ export class Machine {
 
   private takeInterrupt(): void {
     const { cpu } = this;
-    const before = this.parts.map((part) => part.save());
-    const vector = this.interruptController!.acknowledge();
+    const controller = this.interruptController!;
+    const before = controller.save?.();
+    const vector = controller.acknowledge();
     try {
       enterInterrupt(cpu, vector, 'irq');
     } catch (thrown) {
       // If the run stops short of this step, the interrupt must still be pending when it goes on.
       const stop = this.abandonStep(thrown);
       if (!stop) return;
-      before.forEach((state, index) => this.parts[index].restore(state));
+      controller.restore?.(before);
       cpu.system.interruptLine = true;
       throw new Stopped(stop);
     }

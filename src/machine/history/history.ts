@@ -4,8 +4,9 @@ import type { Stop } from '../stop';
 import { Snapshots } from './snapshots';
 
 const DEFAULT_BUDGET = 256 << 20;
-/** Steps between two looks at the host's clock. */
-const SLICE = 100_000;
+/** The most steps between two looks at the host's clock. Where steps are slow, the caller asks for fewer. */
+const SLICE = 400_000;
+const REPLAY_SLICE = 100_000;
 /** Milliseconds of running between two snapshots, which is what one step back may have to repeat. */
 const SPACING = { least: 15, most: 30, perSaving: 12 };
 /** Milliseconds of replay between two chances for the host to answer. */
@@ -95,7 +96,8 @@ export class History {
       const stop = machine.run(Math.min(end, this.sliceEnd, edit?.steps ?? Infinity) - machine.steps);
       this.unsaved += performance.now() - began;
       if (machine.steps === edit?.steps) machine.restore(edit);
-      if (machine.steps >= this.sliceEnd) this.endSlice();
+      if ((stop.kind === 'limit' && !this.options.interval) || machine.steps >= this.sliceEnd)
+        this.endSlice();
       if (stop.kind !== 'limit' || machine.steps >= end) return stop;
     }
   }
@@ -183,7 +185,7 @@ export class History {
         this.lastBreath = performance.now();
       }
       if (cancelled?.()) return false;
-      const stop = machine.run(Math.min(goal - machine.steps, SLICE));
+      const stop = machine.run(Math.min(goal - machine.steps, REPLAY_SLICE));
       if (stop.kind !== 'limit') stopped?.(stop);
       if (machine.steps < goal && !RESUMABLE.includes(stop.kind)) {
         throw new Error(
