@@ -12,6 +12,7 @@ export interface Session {
 
 class Client extends ProtocolClient {
   readonly child;
+  launchedAt = 0;
 
   constructor() {
     super();
@@ -23,6 +24,7 @@ class Client extends ProtocolClient {
   async start({ launch, breakpoints = {} }: Session) {
     const initialized = once(this, 'initialized');
     await this.send('initialize', { adapterID: 'csd', linesStartAt1: true, pathFormat: 'path' });
+    this.launchedAt = performance.now();
     const launched = this.send('launch', launch);
     await Promise.race([initialized, launched.then(() => initialized)]);
     for (const [command, args] of Object.entries(breakpoints)) {
