@@ -72,11 +72,13 @@ describe.each(['desktop', 'web'] as const)('in the %s extension host', (host) =>
     await eventually(lines).toContain('FIRST equ message');
     await workbench.goToLine(4);
     await workbench.page.keyboard.type('SECOND equ mess');
-    await eventually(() => textsOf(workbench.page.locator('.suggest-widget .label-name'))).toContain(
-      'message',
-    );
     await eventually(() => workbench.problems()).toContainEqual(
       expect.stringContaining("'mess' is not defined"),
+    );
+    // Keys that come faster than its answer close the list that opens by itself.
+    await workbench.page.keyboard.press('Control+Space');
+    await eventually(() => textsOf(workbench.page.locator('.suggest-widget .label-name'))).toContain(
+      'message',
     );
     await workbench.screenshot(`language ${host} completion`);
     await workbench.page.keyboard.press('Tab');
