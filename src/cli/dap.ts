@@ -17,6 +17,10 @@ const adapter = new DebugAdapter(
   (message) => (written = writer.write(message as unknown as Message).catch(() => exit(0))),
   end,
 );
-reader.onError((error) => printError(`a message could not be read: ${error.message}`));
+reader.onError((error) => {
+  printError(`a message could not be read: ${error.message}`);
+  // After a bad header, the reader would leave the requests behind it unread until more bytes came.
+  setImmediate(() => process.stdin.emit('data', Buffer.alloc(0)));
+});
 reader.onClose(end);
 reader.listen((message) => adapter.handleMessage(message));

@@ -2,22 +2,51 @@ import { HostError, type Host } from '../host/host';
 import { canonicalPath, isAbsolute, join } from '../host/paths';
 import { nearMiss } from '../objects/near-miss';
 import type { LaunchOptions } from '../system/options';
-import { between, fields, flag, listOf, mapOf, oneOf, optional, record, text, type Check } from './arguments';
+import {
+  between,
+  fields,
+  flag,
+  isRecord,
+  listOf,
+  mapOf,
+  oneOf,
+  optional,
+  record,
+  text,
+  type Check,
+} from './arguments';
+import { plainPath } from './client';
 import { launchFailed, RequestError } from './errors';
 import type { LaunchAttributes } from './protocol';
 
 const DEFAULT_HISTORY_MEGABYTES = 256;
 const texts = optional(listOf(text));
 
+/** `env` and `defines` each take both an object and a list of `NAME=VALUE`, as people write either. */
+const assignments: Check<string[]> = (value, name) =>
+  isRecord(value)
+    ? Object.entries(value).map(
+        ([key, each]) => `${key}=${typeof each === 'number' ? each : text(each, `${name}.${key}`)}`,
+      )
+    : listOf(text)(value, name);
+
+const environment: Check<Record<string, string>> = (value, name) =>
+  Object.fromEntries(
+    assignments(value, name).map((each) => {
+      const [key, ...parts] = each.split('=');
+      return [key, parts.join('=')];
+    }),
+  );
+
 const ATTRIBUTES = {
   program: optional(text),
   sources: texts,
   args: texts,
-  env: optional(mapOf(text)),
+  env: optional(environment),
   stdin: optional(text),
   root: optional(text),
   includePaths: texts,
-  defines: texts,
+  defines: optional(assignments),
   stopOnEntry: optional(flag),
   console: optional(oneOf('integratedTerminal', 'internalConsole')),
   gate: optional(text),
@@ -77,13 +106,18 @@ async function workingFolder({ files }: Host): Promise<string> {
   }
 }
 
+function resolved(folder: string, given: string): string {
+  const path = plainPath(given);
+  return canonicalPath(isAbsolute(path) ? path : join(folder, path));
+}
+
 export async function launchOptions(
   host: Host,
   attributes: LaunchAttributes,
 ): Promise<Omit<LaunchOptions, 'console'>> {
   const { program, sources = [], cwd, sourceFileMap = {}, noDebug } = attributes;
-  const folder = cwd !== undefined && isAbsolute(cwd) ? cwd : join(await workingFolder(host), cwd ?? '.');
-  const absolute = (path: string): string => canonicalPath(isAbsolute(path) ? path : join(folder, path));
+  const folder = resolved(await workingFolder(host), cwd ?? '.');
+  const absolute = (path: string): string => resolved(folder, path);
   const ifGiven = (path: string | undefined): string | undefined => (path ? absolute(path) : undefined);
   const { args, env, defines, compiler, compilerFlags, syscallVector, syscallTable } = attributes;
   return {
@@ -99,7 +133,7 @@ export async function launchOptions(
     sourceFileMap: Object.fromEntries(
       Object.entries(sourceFileMap).map(([from, to]) => [from, absolute(to)]),
     ),
-    workspaceRoot: cwd === undefined ? undefined : canonicalPath(folder),
+    workspaceRoot: cwd === undefined ? undefined : folder,
     historyMegabytes: noDebug ? 0 : (attributes.historyMegabytes ?? DEFAULT_HISTORY_MEGABYTES),
     debugging: true,
   };

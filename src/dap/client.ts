@@ -11,6 +11,11 @@ const readOptions = fields({
   supportsMemoryEvent: optional(flag),
 });
 
+/** A client may spell any path as a `file:` URI. */
+export function plainPath(path: string): string {
+  return path.startsWith('file:') ? URI.parse(path).fsPath : path;
+}
+
 /** How the client counts lines and spells paths, and what it can be told. */
 export class Client {
   readonly firstColumn: number;
@@ -38,7 +43,7 @@ export class Client {
   }
 
   ourPath(path: string): string {
-    return canonicalPath(path.startsWith('file:') ? URI.parse(path).fsPath : path);
+    return canonicalPath(plainPath(path));
   }
 
   source(path: string): DebugProtocol.Source {

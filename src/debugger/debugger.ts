@@ -68,6 +68,7 @@ export class Debugger {
   /** Where the latest steps by line began and ended, so that Step Back retraces them exactly. */
   private readonly trail: { from: number; depth: number; to: number }[] = [];
   private outcomeShownAt = -1;
+  private stopsOnEntry = false;
   private isCancelled = false;
 
   /** With `observesOnly`, nothing but a pause stops the program. */
@@ -85,8 +86,8 @@ export class Debugger {
     this.hits = new Hits(system, (line) => listener.log(line));
     this.hits.muted = observesOnly;
     this.sites = new Sites(system, this.hits);
-    this.runner = new Runner(host, system, this.hits, listener);
     this.filters = new Filters(system, this.hits, this.views);
+    this.runner = new Runner(host, system, this.hits, this.filters, listener);
     this.breakpoints = new Binder(
       system,
       { hits: this.hits, sites: this.sites, sources: this.sources },
@@ -116,11 +117,13 @@ export class Debugger {
   }
 
   start(stopOnEntry: boolean): Start {
-    return this.forwards(stopOnEntry && !this.observesOnly ? this.toEntry() : forever());
+    this.stopsOnEntry = stopOnEntry && !this.observesOnly;
+    return this.forwards(this.stopsOnEntry ? this.toEntry() : forever());
   }
 
+  /** A breakpoint in the kernel's start-up does not cost the stop on entry. */
   resume(): Start {
-    return this.forwards(forever());
+    return this.forwards(this.stopsOnEntry && this.entryStep === Infinity ? this.toEntry() : forever());
   }
 
   step(thread: Thread, kind: StepRequest['kind'], byInstruction: boolean): Start {

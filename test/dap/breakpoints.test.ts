@@ -328,6 +328,34 @@ describe('filters', () => {
       { code: 'gate/direction-flag', source: { path: `${client.folder}/gate.asm` } },
     ]);
   });
+
+  it('meet a gate check again in a replay, but not in a future that was dropped', async () => {
+    const files = { 'gate.asm': editedGate([/ {4}cld.*/, '']) };
+    const client = await debug(program(`std | nop | ${call(20)} | int3`), { gate: 'gate.asm', files });
+    await client.filter({ gateCheck: '' });
+    const stepAfter = async (command) => (
+      await client.go(command),
+      (await client.request('csd/status')).step
+    );
+    const found = await stepAfter('continue');
+    await client.go('reverseContinue');
+    expect([await stepAfter('continue'), client.stop.reason]).toEqual([found, 'exception']);
+
+    await client.go('reverseContinue');
+    await client.go('next');
+    await client.request('setExpression', { expression: 'df', value: '0' });
+    expect(await client.go('continue')).toBe('int3');
+    expect(await client.go('reverseContinue')).toBe('std');
+  });
+
+  it('that do not exist are rejected one by one', async () => {
+    const client = await debug(program(EXIT));
+    const { breakpoints } = await client.request('setExceptionBreakpoints', {
+      filters: ['uncaught', 'syscall'],
+    });
+    expect(breakpoints).toMatchObject([{ verified: false, reason: 'failed' }, { verified: true }]);
+    expect([await client.go('continue'), client.stop.description]).toEqual(['push eax', 'exit(0)']);
+  });
 });
 
 describe('faults', () => {

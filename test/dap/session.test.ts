@@ -58,6 +58,13 @@ describe('the course of a session', () => {
     await client.request('disconnect');
   });
 
+  it("stops on entry, also after a breakpoint in the kernel's start-up", async () => {
+    const client = await build(HELLO, { stopOnEntry: true });
+    await client.breakOn('KernelEntry');
+    await client.start();
+    expect([await client.go('continue'), client.stop.reason]).toEqual(['mov ebx, 1', 'entry']);
+  });
+
   it('rebuilds on restart, and ends if the build fails', async () => {
     const client = await debug(HELLO);
     fs.writeFileSync(`${client.folder}/program.asm`, program(call(1, 8)));
@@ -124,7 +131,7 @@ describe('launch attributes', () => {
   it.each([
     [{ stopOnEnrty: true }, 'There is no launch attribute "stopOnEnrty". Did you mean "stopOnEntry"?'],
     [{ args: 'one two' }, 'The launch attribute "args" must be a list.'],
-    [{ env: { A: 1 } }, 'The launch attribute "env.A" must be a string.'],
+    [{ env: { A: [] } }, 'The launch attribute "env.A" must be a string.'],
     [{ program: undefined }, 'The launch needs a "program"'],
     [{ program: 'absent.asm' }, 'absent.asm'],
     [{ stdin: 'absent.txt' }, 'absent.txt does not exist'],
@@ -140,6 +147,15 @@ describe('launch attributes', () => {
       preLaunchTask: 'z',
     } as object);
     expect(client.output('console')).toBe('There is no launch attribute "colour". It is ignored.\n');
+  });
+
+  it.each([
+    { defines: ['SIZE=7'], env: ['A=b=c'] },
+    { defines: { SIZE: 7 }, env: { A: 'b=c' } },
+  ])('may give assignments as a list or an object, and a path as a URI: %j', async (attributes: object) => {
+    const { href } = pathToFileURL(`${temporaryFolder({ 'a b.asm': program('mov eax, SIZE') })}/a b.asm`);
+    const client = await debug('', { ...attributes, program: href });
+    expect([await client.number('SIZE'), await client.evaluate('[esp + 12], s')]).toEqual([7, '"A=b=c"']);
   });
 
   it('are the same as in the manifest', async () => {

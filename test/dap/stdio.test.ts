@@ -17,13 +17,13 @@ class StreamClient extends DebugClient {
   }
 }
 
-it('csd dap serves a session on its standard streams, and outlives a message that is no JSON', async () => {
+it('csd dap serves a session on its standard streams, and outlives bad JSON and bad headers', async () => {
   const folder = temporaryFolder({
     'çay.asm': program(`${call(4, 1, 'text', 5)} | ${call(1, 3)}`, 'text: db "çay", 10'),
   });
   const client = new StreamClient(folder);
   try {
-    client.child.stdin.write('Content-Length: 5\r\n\r\n{oops');
+    client.child.stdin.write('Content-Length: 5\r\n\r\n{oops' + 'Content-Length: x\r\n\r\nno header\r\n\r\n');
     await client.hitBreakpoint({ program: 'çay.asm' }, { path: `${folder}/çay.asm`, line: 8 }, { line: 8 });
     await Promise.all([
       client.assertStoppedLocation('step', { path: /syscall\.asm$/ }),

@@ -1,5 +1,5 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { FILTERS, type Target } from '../../debugger/breakpoints/model';
+import { FILTERS, type Filter, type Target } from '../../debugger/breakpoints/model';
 import { DebuggerError } from '../../debugger/errors';
 import { placeOf } from '../../debugger/expressions/evaluate';
 import type { Thread } from '../../debugger/thread';
@@ -16,6 +16,10 @@ const MOST_WATCHED_BYTES = 2 ** 30;
 const ACCESSES = { read: 'read', write: 'write', readWrite: 'any' } as const;
 const behaviour = { condition: optional(text), hitCondition: optional(text) };
 export const source = fields({ path: text });
+
+function isFilter(wanted: { name: string }): wanted is Filter {
+  return FILTERS.some((name) => name === wanted.name);
+}
 
 /** By its label where it has one, so that the breakpoint outlasts a rebuild. */
 function describePlace(
@@ -128,15 +132,20 @@ export const BREAKPOINT_REQUESTS: Record<string, Handler> = {
   },
 
   setExceptionBreakpoints(session, args) {
-    const name = oneOf(...FILTERS);
     const { filters = [], filterOptions = [] } = fields({
-      filters: optional(listOf(name)),
-      filterOptions: optional(listOf(fields({ filterId: name, condition: optional(text) }))),
+      filters: optional(listOf(text)),
+      filterOptions: optional(listOf(fields({ filterId: text, condition: optional(text) }))),
     })(args, '');
-    const breakpoints = session.breakpoints.setFilters([
-      ...filters.map((filter) => ({ name: filter })),
+    const wanted = [
+      ...filters.map((name) => ({ name })),
       ...filterOptions.map(({ filterId, condition }) => ({ name: filterId, condition })),
-    ]);
+    ];
+    const results = session.breakpoints.setFilters(wanted.filter(isFilter));
+    const breakpoints = wanted.map((each) =>
+      isFilter(each)
+        ? results.shift()
+        : { verified: false, message: `"${each.name}" is none of ${FILTERS.join(', ')}.`, reason: 'failed' },
+    );
     return { breakpoints };
   },
 

@@ -108,6 +108,13 @@ export class Filters {
     }
   }
 
+  /** Nor does a replay meet it again. This is the next that one will come to. */
+  nextPastCheck(): { step: number; cause: StopCause } | undefined {
+    const { checks, machine } = this.system;
+    const finding = this.stopsAtChecks && checks.findings.find(({ step }) => step > machine.steps);
+    return finding ? { step: finding.step, cause: checkCause(finding) } : undefined;
+  }
+
   /** Whether the user is shown this fault by a stop. */
   stopsAtFault({ vector }: Fault): boolean {
     return !this.hits.muted && [...this.faultChoosers].some((chooses) => chooses(vector));

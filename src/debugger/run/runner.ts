@@ -2,6 +2,7 @@ import type { Host } from '../../host/host';
 import type { Stop } from '../../machine/stop';
 import type { Outcome } from '../../system/guest';
 import type { System } from '../../system/system';
+import type { Filters } from '../breakpoints/filters';
 import type { Hits } from '../breakpoints/hits';
 import type { StopCause } from './cause';
 import type { Move } from './moves';
@@ -30,6 +31,7 @@ export class Runner {
     private readonly host: Host,
     private readonly system: System,
     private readonly hits: Hits,
+    private readonly filters: Filters,
     private readonly pacer: Pacer,
   ) {}
 
@@ -48,7 +50,9 @@ export class Runner {
       while (!this.wanted) {
         const next = plan.next();
         if (next.done) return { cause: next.value };
-        const stop = this.advance(next.value);
+        const check = this.filters.nextPastCheck();
+        const stop = this.advance(Math.min(next.value, (check?.step ?? Infinity) - system.machine.steps));
+        if (check?.step === system.machine.steps) hits.offer(check.cause);
         const result = this.resultOf(stop);
         if (result) return result;
         if (stop.kind !== 'waiting' && stop.kind !== 'hook' && performance.now() < hits.deadline) continue;

@@ -67,6 +67,8 @@ export class GateChecks {
     this.forgetCalls();
     this.instructions.clear();
     this.watchedCalls.fill(0);
+    // A change in the past has undone what was found after it.
+    while ((this.findings.at(-1)?.step ?? 0) > this.machine.steps) this.findings.pop();
     if (this.started) return;
     this.started = true;
     this.calls.listen({ entered: (call) => this.enter(call), returned: (call) => this.leave(call) });
