@@ -122,7 +122,8 @@ export class ElfFormat implements Format {
   }
 
   startPass(): void {
-    for (const section of this.sections) section.clear();
+    // A draft pass fills `.text` without noting that it is used.
+    for (const section of [this.text, ...this.named]) section.clear();
     this.named = [];
     this.usesText = false;
     this.textAlignment = 1;

@@ -62,3 +62,18 @@ test.each([0, 1, 2] as const)('sizes that depend on each other, at optimization 
     expect(describeAssembly(assembleText(source, { format: 'bin', optimization })), source).toEqual(expected);
   }
 });
+
+test.each(['elf32', 'bin'] as const)('definitions and sections in any order, as %s', (format) => {
+  const generator = new Generator(SEED);
+  let compared = 0;
+  for (let round = 0; round < 80; round++) {
+    const source = generator.shuffledProgram();
+    const expected = nasmText(source, format);
+    if (!expected.bytes) continue;
+    compared++;
+    expect(describeAssembly(assembleText(source, { format })), source).toEqual(
+      describeOutput(expected, format),
+    );
+  }
+  expect(compared).toBeGreaterThan(40);
+});

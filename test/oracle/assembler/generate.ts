@@ -27,6 +27,36 @@ export class Generator extends Random {
     return members.length > 0 ? members[this.below(3) ? this.below(members.length) : 0].name : group;
   }
 
+  /** Constants, labels, sections and their uses, in any order. */
+  shuffledProgram(): string {
+    const label = () => this.pick(words('la lb lc'));
+    const constant = () => this.pick(words('ka kb kc kd rec.b rec_size'));
+    const value = () => (this.below(3) ? constant() : label());
+    const uses = [
+      () => `section ${this.pick(words('.text .data .bss .rodata other'))}`,
+      () => `${this.pick(['add eax,', 'imul eax,', 'push', 'dd', 'global'])} ${value()}`,
+      () => `mov eax, [ebx + ${value()}]`,
+      () => `${this.pick(words('jmp jz call'))} ${label()}`,
+      () => `${this.pick(['resb', 'shl eax,'])} ${constant()}`,
+      () => `times ${this.below(130)} nop`,
+      () => this.pick(['align 16', 'alignb 8', 'bits 16', 'bits 32', '%if $ - $$ > 5\nnop\n%endif']),
+    ];
+    const pending = [
+      'la:',
+      'lb: nop',
+      'lc db 1',
+      `ka equ ${this.pick(['kb + 1', 'kc * 2', '5'])}`,
+      `kb equ ${this.pick(['kc + 100', '127', 'rec_size'])}`,
+      'kc equ 60',
+      `kd equ ${this.pick(['$ - $$', 'ka + kb', '3'])}`,
+      `struc rec\n.a resd 1\n.b resb ${this.pick(words('3 200 kc'))}\nendstruc`,
+      ...this.several(1 + this.below(8), () => this.pick(uses)()),
+    ];
+    return this.several(pending.length, () => `${pending.splice(this.below(pending.length), 1)[0]}\n`).join(
+      '',
+    );
+  }
+
   address(): string {
     const scaled = () =>
       `${this.register('r32')}${this.sometimes(2, `*${this.pick([1, 2, 2, 3, 4, 5, 8, 9])}`)}`;
