@@ -34,6 +34,8 @@ test.each([
   ['rte', 'ret'],
   ['done', 'done:'],
   ['str db "x"', 'str: db "x"'],
+  ['count dword 5', 'count dd 5'],
+  ['text: BYTE "x", 0', 'text: db "x", 0'],
   ['size = 5', 'size equ 5'],
   ['#include "x.inc"', '%include "x.inc"'],
   ['nop // rest', 'nop ; rest'],
@@ -65,6 +67,10 @@ test.each([
   ['struc a\ndb 1\nendstruc', 'code-in-absolute', 'no section', 'resb'],
   ['x: push x * 2', 'not-relocatable', 'linker cannot compute', 'address'],
   ['vaddps xmm0, xmm1, xmm2', 'unsupported', 'vaddps is not supported', 'SSE'],
+  ['fld st(1)', 'syntax', 'st0 to st7', 'parentheses'],
+  ['end start', 'syntax', 'no end directive', '_start'],
+  ['rep: nop', 'bad-label', 'reserved word', 'another name'],
+  ['push eip', 'undefined-symbol', "'eip'", 'jmp'],
   ['mov rax, 1', '64-bit', 'only in 64-bit mode', 'eax'],
   ['org 0x7c00', 'syntax', 'flat binary', '-f bin'],
   ['cpu 386\nbswap eax', 'cpu-level', 'needs cpu 486', 'cpu directive'],
@@ -107,6 +113,10 @@ test('one mistake is one error', () => {
   expect(codes('call helper\n%include "helper.inc"')).toEqual([expect.stringMatching(/^2 /)]);
 });
 
+test('a real instruction is never called unknown', () => {
+  expect(codes('times 16 - ($ - $$)%16 db 1')).not.toContain('1 unknown-instruction');
+});
+
 test('an error in a macro has the calls that led to it', () => {
   const [{ origin }] = assembleText(
     '%macro in1 0\ninc [eax]\n%endmacro\n%macro out1 0\nin1\n%endmacro\nout1',
@@ -146,6 +156,8 @@ describe('other dialects', () => {
   test.each([
     ['a 64-bit program', 'global _start\n_start: mov rax, 60\nxor rdi, rdi\nsyscall'],
     ['a 64-bit program', 'bits 64\nret'],
+    ['a 64-bit program', 'main: push rbp\nmov rbp, rsp\nret'],
+    ['GAS', '.text\n.globl _start\n_start: movl $1, %eax\nint $0x80'],
     ['MASM', '.386\n.model flat\n.code\nmain proc\nret\nmain endp\nend main'],
     ['MASM', 'data segment\nx db 1\ndata ends\ncode segment\nassume cs:code\nint 21h\ncode ends'],
     ['FASM', 'format ELF executable 3\nentry start\nsegment readable executable\nstart: ret'],

@@ -37,6 +37,16 @@ const SLIPS: [pattern: RegExp, message: string, advice: Advice][] = [
     'a constant is defined with equ',
     { hint: 'Write NAME equ VALUE.', replacement: 'equ' },
   ],
+  [
+    /^[^'"`]*?\b(st\s*\(\s*[0-7]\s*\))/di,
+    'NASM names the x87 registers st0 to st7',
+    { hint: 'Leave out the parentheses.' },
+  ],
+  [
+    /^\s*(end)\s+[\w.]+\s*$/di,
+    'NASM has no end directive',
+    { hint: 'Remove the line. A program starts at _start, which is declared global.' },
+  ],
   [/^\s*\.(?:text|data|bss)()\s*$/d, 'this is a label, not a section', { hint: 'Write section before it.' }],
   [
     /^\s*\[?(org)\s/di,
@@ -56,6 +66,9 @@ const SLIP_CODES = [
 const C_FUNCTIONS =
   /^_?([fs]?printf|[fs]?scanf|f?puts|putchar|getchar|f?gets|fflush|atoi|exit|malloc|free|str(len|cmp|cpy|cat))$/;
 const RUN_TOGETHER = /^(section|segment)(\.\w+)$|^(global)(_start|main)$|^(int)(80h|0x80)$/i;
+const PREFIX = /^(lock|rep(n?[ez])?)$/i;
+/** MASM defines data with the name of its size. */
+const DEFINES = new Map(Object.entries({ byte: 'db', word: 'dw', dword: 'dd', qword: 'dq' }));
 const FIRST_WORDS = /^(\s*)([^\s:]+)(\s*:?\s*)([^\s,]*)/;
 
 function meant(word: string | undefined): Advice {
@@ -75,6 +88,11 @@ function nearKeyword(word: ByteString): string | undefined {
   return word === word.toUpperCase() ? near?.toUpperCase() : near;
 }
 
+function isKeyword(word: ByteString): boolean {
+  const lower = word.toLowerCase();
+  return isMnemonic(lower) || lower === 'times' || PSEUDO_INSTRUCTIONS.includes(lower);
+}
+
 function unknownInstruction(text: ByteString, problem: Problem): Problem {
   const [, indent, first, gap, second] = FIRST_WORDS.exec(text) ?? [];
   const isName = (word: string): boolean => /^[a-z_.\x80-\xff][\w.\x80-\xff]*$/i.test(word);
@@ -83,6 +101,7 @@ function unknownInstruction(text: ByteString, problem: Problem): Problem {
   const firstSpan = { start: indent.length, end: indent.length + first.length };
   const secondSpan = { start: firstSpan.end + gap.length, end: firstSpan.end + gap.length + second.length };
   const unknown = (word: string, span: Span): Problem => {
+    if (isKeyword(word)) return problem;
     const advice = meant(nearKeyword(word));
     advice.hint ??=
       'If it is a macro, define it or %include it before this line, and check how many arguments it takes.';
@@ -93,11 +112,15 @@ function unknownInstruction(text: ByteString, problem: Problem): Problem {
       advice,
     );
   };
-  if (isReserved(first))
+  if (isReserved(first) || (gap.includes(':') && PREFIX.test(first)))
     return new Problem('bad-label', `'${first}' is a reserved word`, firstSpan, {
       hint: 'Give the label another name.',
     });
   if (!isName(first)) return problem;
+  const define = DEFINES.get(second.toLowerCase());
+  if (define && !isKeyword(first) && /^\s+[\d'"`?-][^[\]]*$/.test(text.slice(secondSpan.end))) {
+    return new Problem('syntax', `data is defined with ${define}, not ${second}`, secondSpan, meant(define));
+  }
   const mayBeKeyword = isName(second) && !isReserved(second);
   if (gap.includes(':')) return mayBeKeyword ? unknown(second, secondSpan) : problem;
   const isFollowedByOperand = /^\s+[^\s,+*-]/.test(text.slice(secondSpan.end));
@@ -152,6 +175,8 @@ function undefinedSymbol(written: ByteString, scope: ByteString, symbols: Symbol
   if (/^[a-f][0-9a-f]*h$/i.test(written) && /\d|^[A-F]+h$|^f+h$/.test(written)) {
     return { hint: 'A number must begin with a digit.', replacement: `0${written}` };
   }
+  if (/^e?ip$/i.test(written))
+    return { hint: 'No instruction names it: jmp sets it, and $ is the address of this line.' };
   const names = symbols.defined.map(({ name }) => name);
   const locals = names.filter((name) => name.startsWith(`${scope}.`)).map((name) => name.slice(scope.length));
   const elsewhere = written[0] === '.' ? names.find((name) => name.endsWith(written)) : undefined;

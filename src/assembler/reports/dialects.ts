@@ -60,6 +60,7 @@ const DIALECTS: Dialect[] = [
       [/^(\w+:\s*)?[a-z]+\s+.*%[er]?([a-d]x|[sd]i|[sb]p)\b/, 1, 4],
       [/^(\w+:\s*)?\.(globa?l|section|ascii|asciz|string|long|quad|type|l?comm|equ|cfi_\w+)\s/, 1, 3],
       [/^(\w+:\s*)?(mov|add|sub|cmp|push|pop|xor|lea)[lq]\s/, 1],
+      [/^(\w+:\s*)?int\s+\$0x80\b/, 1],
     ],
   },
   {
@@ -68,6 +69,7 @@ const DIALECTS: Dialect[] = [
     signs: [
       [/^\[?\s*(bits\s+64|use64)\b/, 4],
       [/^syscall$|^default\s+rel$/, 3],
+      [/^mov\s+rbp\s*,\s*rsp$/, 2],
       [/^[^%].*[\s,[](r[a-d]x|r[sd]i|r[sb]p|r([89]|1[0-5])[bwd]?)\b/, 1, 4],
     ],
   },
