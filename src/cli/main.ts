@@ -31,7 +31,7 @@ function commandLine(guestArguments: string[]): Command {
   addRunFlags(program.command('boot'))
     .description('boot a Multiboot kernel, with COM1 on standard input and output')
     .usage('[options] <kernel> [-- command line]')
-    .argument('<kernel>', 'a Multiboot ELF file')
+    .argument('<kernel>', 'a Multiboot image, or its NASM source')
     .option('--module <file>', 'hand this file to the kernel as a Multiboot module (repeatable)', collect)
     .action((kernel: string, flags: ExecuteFlags & { module?: string[] }) =>
       execute(
