@@ -152,6 +152,23 @@ describe('Reverse Continue', () => {
     expect(await client.number('esi')).toBe(3);
   });
 
+  it('meets a long rep once in each process, however often the timer breaks in', async () => {
+    const fill = 'mov edi, room | mov ecx, 400000 | rep stosb';
+    const end = `test ebp, ebp | jz done | ${call(7, -1, 0, 0)} | int3 | done: | ${EXIT}`;
+    const client = await build(
+      program(`${call(2)} | mov ebp, eax | ${fill} | nop | ${end}`, 'section .bss | room: resb 400000'),
+    );
+    await client.breakAt([{ at: 'rep stosb', logMessage: '{ecx, d}' }]);
+    await client.start();
+    expect(client.output('console')).toBe('400000\n400000\n');
+    await client.breakAt(['rep stosb']);
+    expect(await collectBackwards(client, 'ecx')).toEqual([400000, 400000]);
+
+    await client.breakAt(['nop']);
+    await client.go('continue');
+    expect([await client.go('stepBack'), await client.number('ecx')]).toEqual(['rep stosb', 400000]);
+  });
+
   it('logs latest first', async () => {
     const client = await ranThrough(LOOP);
     await client.breakAt([

@@ -1,6 +1,7 @@
 import type { Remove } from '../../machine/observers';
 import type { System } from '../../system/system';
 import { Mark } from '../run/mark';
+import { isRepeatUnderWay } from '../run/moves';
 import type { Hits, Trigger } from './hits';
 
 /** A breakpoint at one address. */
@@ -54,7 +55,7 @@ export class Sites {
 
   /**
    * Call it when the user resumes, and what it gives when the run has stopped. An interrupt may come before
-   * the instruction, or between the rounds of a `rep`; coming back from it is no new hit.
+   * the instruction; coming back from it is no new hit.
    */
   resume(): Remove {
     const { machine } = this.system;
@@ -63,8 +64,7 @@ export class Sites {
     if (!site) return () => undefined;
     const mark = new Mark(this.system);
     const remove = machine.addTransferHook(({ kind, fromEip }) => {
-      const isOwn = machine.steps === steps + 1 || cpu.system.repeatStep === machine.steps - 1;
-      if (kind === 'irq' && isOwn && fromEip >>> 0 === mark.pc) {
+      if (kind === 'irq' && machine.steps === steps + 1 && fromEip >>> 0 === mark.pc) {
         this.retry = { mark, wasMet: site.metAt >= steps };
       } else if (!this.retry) remove();
       return false;
@@ -91,7 +91,7 @@ export class Sites {
     const isRetry = retry !== undefined && retry.mark.pc === address && retry.mark.isResumed;
     site.metAt = steps;
     if (isRetry) this.retry = undefined;
-    if (isRetry && retry.wasMet) return false;
+    if ((isRetry && retry.wasMet) || isRepeatUnderWay(this.system)) return false;
     const mayStop = !isRetry && steps !== hits.resumedAt;
     let stops = false;
     for (const { trigger, applies } of site.placed) {

@@ -1,5 +1,5 @@
 import type { System } from '../../system/system';
-import { cCondition } from '../c';
+import { cCondition, compiledLink } from '../c';
 import { DebuggerError } from '../errors';
 import { compile } from '../expressions/compile';
 import { liveEnvironment, type Setting } from '../expressions/environment';
@@ -7,13 +7,24 @@ import { compileMessagePart } from '../expressions/evaluate';
 import { parseExpression } from '../expressions/parse';
 import type { StopCause } from '../run/cause';
 import { liveViewpoint } from '../stack/call-stack';
+import { innermostFrame } from '../stack/unwind';
+import { Thread } from '../thread';
 import type { HitCount } from './hit-count';
 import type { Trigger } from './hits';
 import type { Behaviour } from './model';
 
 function compileCondition(system: System, text: string, setting: Setting): () => boolean {
   const holdsInC = setting.image && cCondition(text, setting.image, setting.address);
-  if (holdsInC) return () => holdsInC(liveViewpoint(system));
+  if (holdsInC) {
+    const thread = new Thread(system);
+    let isDescribed: boolean | undefined;
+    return () => {
+      const frame = innermostFrame(thread);
+      // Where call-frame information tells all that the variables need, nothing is unwound.
+      isDescribed ??= compiledLink(thread, frame) !== undefined;
+      return holdsInC(isDescribed ? { thread, frame } : liveViewpoint(system));
+    };
+  }
   const { evaluate } = compile(parseExpression(text), liveEnvironment(system, setting));
   return () => evaluate() !== 0;
 }

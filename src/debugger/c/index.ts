@@ -17,7 +17,7 @@ function namesAt({ thread, frame, origin }: Viewpoint): Names {
   return new Names(thread.imagesFrom(frame.site), frame.site, origin && originChain(origin).length - 1);
 }
 
-function evaluatorFor({ thread, frame }: Viewpoint, names: Names): Evaluator {
+function evaluatorFor({ thread, frame }: Pick<Viewpoint, 'thread' | 'frame'>, names: Names): Evaluator {
   return new Evaluator(new Activation(thread, frame, names));
 }
 
@@ -61,7 +61,7 @@ export function cCondition(
   text: string,
   image: Image,
   address: number,
-): ((view: Viewpoint) => boolean) | undefined {
+): ((view: Pick<Viewpoint, 'thread' | 'frame'>) => boolean) | undefined {
   const names = new Names([image], address);
   const parsed = names.function && readingDwarf(() => parseC(text, names));
   return parsed && ((view) => readingDwarf(() => evaluatorFor(view, names).holds(parsed.expression)));

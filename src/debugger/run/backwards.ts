@@ -7,13 +7,12 @@ import { chainAt, shownDepth } from '../stack/position';
 import { Thread } from '../thread';
 import type { StopCause } from './cause';
 import { Mark } from './mark';
-import { operationAt } from './moves';
+import { isRepeatUnderWay, operationAt } from './moves';
 import { Statement } from './statement';
 
 /** A statement that has looped for longer than this is gone back through a part at a time. */
 const LONGEST_STATEMENT = 200_000;
 const RETURN_OPCODES = [0xc2, 0xc3];
-const REPEAT_PREFIXES = [0xf2, 0xf3];
 
 /** A step of the past. The machine stands before it. */
 interface PastStep {
@@ -43,13 +42,14 @@ export class Backwards {
   /** To the start of the line before, over calls, system calls and macros. */
   async line(depth: number): Promise<StopCause> {
     const { thread, history } = this;
-    const { cpu, linear } = this.system.machine;
+    const { cpu } = this.system.machine;
     const site = (): number => thread.linkedAddress(cpu.pc);
     const entered = chainAt(thread, site()).slice(0, depth + 1);
     if (entered.length - 1 > shownDepth(thread, site())) return { reason: 'step', depth: entered.length - 2 };
 
     const left = cpu.pc;
     if ((await this.toPrevious(true)) === undefined) return { reason: 'step' };
+    if (isRepeatUnderWay(this.system)) await this.toFirstRound();
     const chain = chainAt(thread, site());
     const { flow, next } = operationAt(this.system, cpu.pc);
     const isCaller = (flow === 'call' || flow === 'interrupt') && next !== left;
@@ -58,8 +58,7 @@ export class Backwards {
       shared++;
 
     const statement = Statement.at(thread, cpu.pc, shared);
-    const isRepeated = REPEAT_PREFIXES.includes(linear.read8(cpu.pc) ?? 0);
-    if (statement && (isRepeated || !statement.isSingle || statement.continuesAt(cpu.pc))) {
+    if (statement && (!statement.isSingle || statement.continuesAt(cpu.pc))) {
       const start = await this.toPrevious(true, statement);
       if (start !== undefined) await history.goTo(start);
     }
@@ -69,17 +68,29 @@ export class Backwards {
   /** To just before the call that pushed the return address at `slot`. False if it is not in the history. */
   async toCall(returnAddress: number, slot: number): Promise<boolean> {
     const { machine } = this.system;
-    const { steps, cpu } = machine;
+    const { cpu } = machine;
     const call = callBefore((address, length) => machine.linear.read(address, length), returnAddress);
     if (!call) return false;
     const mark = new Mark(this.system);
+    return this.toPass(call.address, () => cpu.registers[ESP] >>> 0 === slot + 4 && mark.isThreadRunning);
+  }
+
+  private async toFirstRound(): Promise<void> {
+    const mark = new Mark(this.system);
+    await this.toPass(mark.pc, () => mark.isResumed && !isRepeatUnderWay(this.system));
+  }
+
+  /** To the latest pass of an address that `accepts` takes. With none in the history, it stays. */
+  private async toPass(address: number, accepts: () => boolean): Promise<boolean> {
+    const { machine } = this.system;
+    const { steps } = machine;
     const found = await this.history.searchBack<true>({
       cancelled: this.cancelled,
       watch: (note) =>
         machine.addBreakpoint({
-          address: call.address,
+          address,
           hit() {
-            if (cpu.registers[ESP] >>> 0 === slot + 4 && mark.isThreadRunning) note(machine.steps, true);
+            if (accepts()) note(machine.steps, true);
             return false;
           },
         }),

@@ -1,4 +1,4 @@
-import { ESP } from '../../machine/cpu/registers';
+import { CONTROL_FLAGS, ESP, RF } from '../../machine/cpu/registers';
 import type { TransferKind } from '../../machine/hooks';
 import type { Remove } from '../../machine/observers';
 import type { System } from '../../system/system';
@@ -13,9 +13,20 @@ export type Effect = 'next' | 'called' | 'interrupted';
 
 /** The most that a callee is taken to pop, where another stack may lie just above. */
 const MOST_POPPED = 256;
+const REPEAT_PREFIXES = [0xf2, 0xf3];
+const OTHER_PREFIXES = [0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, 0x66, 0x67];
+const LONGEST_INSTRUCTION = 15;
 
 export function operationAt({ machine }: System, address: number): Operation {
   return decodeOperation((from, length) => machine.linear.read(from, length), address);
+}
+
+/** Whether the next step goes on with a `rep` that has begun. If an interrupt broke in, its return has set RF. */
+export function isRepeatUnderWay({ machine: { cpu, linear } }: System): boolean {
+  if (cpu.system.repeatStep === cpu.steps) return true;
+  if (!(cpu.registers[CONTROL_FLAGS] & RF)) return false;
+  const first = linear.read(cpu.pc, LONGEST_INSTRUCTION).find((byte) => !OTHER_PREFIXES.includes(byte));
+  return REPEAT_PREFIXES.includes(first ?? 0);
 }
 
 /** Runs at full speed until one of the hooks that `watch` sets calls `arrive`. */

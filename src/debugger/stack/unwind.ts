@@ -26,7 +26,8 @@ export function liveRegisters({ system }: Thread): FrameRegisters {
   );
 }
 
-function innermostFrame(thread: Thread): MachineFrame {
+/** Where its caller is has not been worked out. */
+export function innermostFrame(thread: Thread): MachineFrame {
   const saved = thread.process?.saved;
   if (!saved) {
     const { pc } = thread.system.machine.cpu;
