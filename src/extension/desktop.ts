@@ -17,17 +17,8 @@ export function activate(context: vscode.ExtensionContext): void {
         guestRoot: locations.guestRoot,
         mayRunTools: vscode.workspace.isTrusted,
       });
-      const breathe = vscode.env.remoteName === undefined ? host.breathe : rest;
-      return { ...host, files: editorFiles(locations, host.files), breathe };
+      return { ...host, files: editorFiles(locations, host.files) };
     },
     createLanguageClient: (id, name, options) => new LanguageClient(id, name, server, options),
   });
-}
-
-/**
- * The link to a remote window takes several turns of the event loop for each message. With one turn for
- * each slice of the machine, its queue would grow, and Pause would wait at the end of it.
- */
-function rest(): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve, 2));
 }

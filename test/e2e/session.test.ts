@@ -73,8 +73,11 @@ describe('the terminal', () => {
     const { workbench } = shared;
     await start('flood.asm');
     await eventually(() => workbench.terminal()).toContain('flood\nflood');
-    await workbench.page.locator('.debug-toolbar').getByLabel('Pause').click();
-    await workbench.page.locator('.debug-top-stack-frame-line').waitFor();
+    // Output can show before VS Code has fetched the threads, and until then its Pause sends nothing.
+    await eventually(async () => {
+      await workbench.page.keyboard.press('F6');
+      return workbench.page.locator('.debug-top-stack-frame-line').count();
+    }).toBeGreaterThan(0);
     await workbench.page.keyboard.press('F5');
     await workbench.page.locator('.terminal-wrapper.active').click();
     await workbench.page.keyboard.press('Control+C');
