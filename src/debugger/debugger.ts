@@ -163,7 +163,6 @@ export class Debugger {
         cancelled: () => this.isCancelled,
         beginStretch: () => {
           this.sites.forgetPasses();
-          this.breakpoints.refreshWatches();
           this.filters.offerPastChecks();
         },
       });
@@ -277,7 +276,6 @@ export class Debugger {
     this.hits.resumedAt = this.state.kind === 'new' ? -1 : machine.steps;
     this.state = { kind: 'running' };
     return this.guarded(async () => {
-      this.breakpoints.refreshWatches();
       const endResumption = this.sites.resume();
       const result = await this.runner.run(plan).finally(endResumption);
       if (this.state.kind === 'ended') return;

@@ -19,6 +19,8 @@ export interface Watchpoint {
   readonly address: number;
   readonly size: number;
   readonly access: 'read' | 'write' | 'any';
+  /** Called within a step that touches it, while its bytes are still as they were. It may only look. */
+  beforeAccess?(): void;
   /** `instruction` is the linear address of the instruction that did it. True stops the run. */
   hit(address: number, size: number, written: boolean, instruction: number): boolean;
 }

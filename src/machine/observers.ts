@@ -94,8 +94,10 @@ export class Watchpoints implements AccessWatcher {
       // One step meets a watchpoint once, and as a write if it both reads and writes.
       const earlier = this.touches.find((touch) => touch.watchpoint === watchpoint);
       const instruction = (cpu.segments[CS].base + cpu.instructionStart) >>> 0;
-      if (!earlier) this.touches.push({ watchpoint, address, size, written, instruction });
-      else if (written && !earlier.written) Object.assign(earlier, { address, size, written });
+      if (!earlier) {
+        watchpoint.beforeAccess?.();
+        this.touches.push({ watchpoint, address, size, written, instruction });
+      } else if (written && !earlier.written) Object.assign(earlier, { address, size, written });
       cpu.endSlice();
     }
   }

@@ -78,6 +78,7 @@ export class TransitionLog {
   private forgotten = 0;
   private reported = 0;
   private latestStep = 0;
+  private latestKind = RETURN;
   private readonly kinds = new Uint8Array(KEPT_TRANSITIONS);
   private readonly words = new Int32Array(KEPT_TRANSITIONS * Row.words);
   private readonly spans = new Float64Array(KEPT_TRANSITIONS * 2);
@@ -113,6 +114,11 @@ export class TransitionLog {
   /** The number of the oldest transition that is still kept. */
   get first(): number {
     return Math.max(this.forgotten, this.end - KEPT_TRANSITIONS);
+  }
+
+  /** For a hook on the transition that is being made: its kind, also in a past whose rows are no longer kept. */
+  get presentKind(): LoggedKind {
+    return TRANSITION_KINDS[this.latestKind];
   }
 
   kindAt(index: number): LoggedKind {
@@ -200,9 +206,10 @@ export class TransitionLog {
       visit.kind = call ? SYSCALL : this.kindOfEntry(transfer.kind, transfer.vector);
     }
     this.latestStep = step;
+    this.latestKind = isReturn && visit.kind !== TIMER ? RETURN : visit.kind;
     if (this.present++ < this.end) return;
     const row = this.end++ & (KEPT_TRANSITIONS - 1);
-    this.kinds[row] = isReturn && visit.kind !== TIMER ? RETURN : visit.kind;
+    this.kinds[row] = this.latestKind;
     this.spans[2 * row] = step;
     this.spans[2 * row + 1] = step - since;
     this.store(row * Row.words, transfer, visit, owner, call);

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { afterEach, describe, expect, it } from 'vitest';
+import { KEPT_TRANSITIONS } from '../../src/system/transitions';
 import { OWN_KERNEL } from '../machine/own-kernel';
 import { build, closeSessions, debug, type DapClient } from '../support/dap';
 import { call, EXIT, program } from '../support/programs';
@@ -208,6 +209,14 @@ describe('Reverse Continue', () => {
       'function breakpoint',
       'Paused on xchg bx, bx',
     ]);
+  });
+
+  it('finds a kind of transition further back than their rows are kept', async () => {
+    const calls = `mov esi, ${KEPT_TRANSITIONS / 2 + 10} | again: | ${call(20)} | dec esi | jnz again`;
+    const client = await ranThrough(program(`sub esp, 1 << 20 | push eax | ${calls} | int3`));
+    await client.filter({ ringTransition: 'fault' });
+    await client.go('reverseContinue');
+    expect([client.stop.description, await client.number('esi')]).toEqual(['to ring 0: fault', 0]);
   });
 
   it("ends at the program's start, and then at the machine's", async () => {

@@ -239,6 +239,14 @@ describe('data breakpoints', () => {
     expect([client.stop.reason, await collect(client, '[total]')]).toEqual(['entry', [45, 55]]);
   });
 
+  it("tell each process's own old value", async () => {
+    const text = `${call(2)} | test eax, eax | jz add_ | ${call(7, -1, 0, 0)} | add_: inc dword [value] | ${EXIT}`;
+    const client = await debug(program(text, 'value: dd 5'));
+    await client.watch('value');
+    const change = expect.stringMatching(/^value 5 → 6, written/);
+    expect(await descriptions(client)).toEqual([change, change]);
+  });
+
   it('see the kernel fill a buffer', async () => {
     const client = await debug(program(`${call(3, 0, 'room', 4)} | ${EXIT}`, 'room: dd 0'), {
       stdin: 'in',

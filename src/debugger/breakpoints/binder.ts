@@ -33,7 +33,6 @@ interface Bound {
   /** For a line breakpoint: the file and the line as they were built. */
   built?: { path: string; line?: number };
   count?: HitCount;
-  watch?: DataWatch;
   removers: Remove[];
 }
 
@@ -111,11 +110,6 @@ export class Binder {
     const built = await sources.sameFile(path, known);
     if (built !== undefined) await sources.refresh(built);
     return built ?? path;
-  }
-
-  /** Call it whenever memory may have changed unwatched. */
-  refreshWatches(): void {
-    for (const { watch } of this.bound.values()) watch?.refresh();
   }
 
   dropFuture(): void {
@@ -284,7 +278,7 @@ export class Binder {
     const { hits } = this.parts;
     const address = this.addressOf(name);
     const image = system.symbols.imageAt(address);
-    const watch = (bound.watch = new DataWatch(system, name, { address, size }));
+    const watch = new DataWatch(system, name, { address, size });
     const trigger = this.trigger(bound, { image, address }, () => watch.cause(id, hits.isReversing));
     const isMapped = image && this.whileMapped(image);
     const applies = (): boolean => image?.role === 'kernel' || (this.hasStarted() && isMapped?.() !== false);

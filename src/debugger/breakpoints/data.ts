@@ -19,8 +19,8 @@ function contentText(bytes: Uint8Array): string {
 
 /** Watches bytes. Forwards it stops just after the access; in reverse just before, on the instruction that made it. */
 export class DataWatch {
-  private seen: Uint8Array = new Uint8Array();
-  private latest = { written: false, instruction: 0, before: this.seen };
+  private before: Uint8Array = new Uint8Array();
+  private latest = { written: false, instruction: 0 };
 
   constructor(
     private readonly system: System,
@@ -28,21 +28,17 @@ export class DataWatch {
     private readonly place: Place,
   ) {}
 
-  /** Call it whenever the bytes may have changed unwatched. */
-  refresh(): void {
-    this.seen = this.system.machine.linear.read(this.place.address, Math.min(this.place.size, LONGEST_SHOWN));
-  }
-
   start(hits: Hits, access: 'read' | 'write' | 'any', trigger: Trigger, applies: () => boolean): Remove {
     const { machine } = this.system;
-    this.refresh();
     return machine.addWatchpoint({
       ...this.place,
       access,
+      beforeAccess: () => {
+        if (!hits.muted) this.before = this.read();
+      },
       hit: (_address, _size, written, instruction) => {
         if (hits.muted) return false;
-        this.latest = { written, instruction, before: this.seen };
-        if (written) this.refresh();
+        this.latest = { written, instruction };
         return applies() && hits.meet(trigger, true, machine.steps - 1);
       },
     });
@@ -51,13 +47,13 @@ export class DataWatch {
   /** Describes the latest access. */
   cause(id: number, isReversing: boolean): StopCause {
     const { symbols } = this.system;
-    const { written, instruction, before } = this.latest;
+    const { written, instruction } = this.latest;
     const origin = symbols.originAt(instruction);
     const place = origin ? `${basename(origin.file)}:${origin.line}` : symbols.annotate(instruction);
-    const [old, now] = [contentText(before), contentText(this.seen)];
+    const [old, now] = [contentText(this.before), contentText(this.read())];
     let change = written ? 'written' : 'read';
     if (this.place.size <= LONGEST_SHOWN) {
-      change = old === now || before.length === 0 ? `= ${now}, ${change}` : `${old} → ${now}, ${change}`;
+      change = old === now || this.before.length === 0 ? `= ${now}, ${change}` : `${old} → ${now}, ${change}`;
     }
     return {
       reason: 'data breakpoint',
@@ -65,5 +61,9 @@ export class DataWatch {
       breakpointIds: [id],
       depth: isReversing ? Infinity : undefined,
     };
+  }
+
+  private read(): Uint8Array {
+    return this.system.machine.linear.read(this.place.address, Math.min(this.place.size, LONGEST_SHOWN));
   }
 }

@@ -167,9 +167,7 @@ export class Filters {
       eventCause('ringTransition', 'Ring transition', this.views.describeLatestTransition());
     return machine.addTransferHook(
       ({ fromRing, toRing }) =>
-        fromRing !== toRing &&
-        chooses(transitions!.kindAt(transitions!.present - 1)) &&
-        this.hits.meet({ cause }),
+        fromRing !== toRing && chooses(transitions!.presentKind) && this.hits.meet({ cause }),
     );
   }
 

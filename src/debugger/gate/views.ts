@@ -88,7 +88,7 @@ export class GateViews {
   /** Such as `ring 3 → ring 0: write(1, "Hi\n", 3)`. */
   describeLatestTransition(): string {
     const { log } = this;
-    if (log.present <= log.first) return 'ring transition';
+    if (log.present <= log.first) return `to ring ${this.system.machine.cpu.cpl}: ${log.presentKind}`;
     const logged = log.at(log.present - 1);
     const result = logged.call?.resultText === undefined ? '' : ` = ${logged.call.resultText}`;
     return `ring ${logged.before.ring} → ring ${logged.after.ring}: ${titleOf(this.system, logged)}${result}`;

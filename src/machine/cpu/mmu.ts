@@ -156,7 +156,8 @@ export class Mmu {
     for (let byte = 0; byte < size; byte++) {
       value |= this.cpu.memory.read8((byte < room ? first : second) + byte) << (8 * byte);
     }
-    this.finishSlowAccess(linear, size, first, false, mode);
+    this.watcher?.touched(linear >>> 0, size, false);
+    this.finishSlowAccess(linear, first, false, mode);
     return value;
   }
 
@@ -165,16 +166,16 @@ export class Mmu {
     const first = this.translate(linear, 'write', mode);
     const room = Math.min(size, PAGE_SIZE - (linear & PAGE_MASK));
     const second = size > room ? this.translate(linear + room, 'write', mode) : 0;
+    this.watcher?.touched(linear >>> 0, size, true);
     memory.touch(first, room);
     memory.touch(second, size - room);
     for (let byte = 0; byte < size; byte++) {
       memory.bytes[byte < room ? first + byte : second + byte - room] = value >> (8 * byte);
     }
-    this.finishSlowAccess(linear, size, first, true, mode);
+    this.finishSlowAccess(linear, first, true, mode);
   }
 
-  private finishSlowAccess(linear: number, size: number, at: number, written: boolean, mode: number): void {
-    this.watcher?.touched(linear >>> 0, size, written);
+  private finishSlowAccess(linear: number, at: number, written: boolean, mode: number): void {
     if (at >= this.cpu.memory.size) return this.cpu.memory.onMissing?.(at, written);
     if (!written || !this.cpu.code.holdsCode(at)) this.cache(linear, at, written, mode);
   }
