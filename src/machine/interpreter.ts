@@ -131,7 +131,7 @@ export class Interpreter {
 
   private meetDebugInstruction({ mnemonic }: Instruction): void {
     const { steps } = this.cpu;
-    if (this.breakpoints.muted || this.debugInstructionMetAt === steps) return;
+    if (this.debugInstructionMetAt === steps) return;
     this.debugInstructionMetAt = steps;
     throw new DebugInstruction(mnemonic === 'int3' ? 'int3' : 'xchg bx, bx');
   }

@@ -215,29 +215,11 @@ export class Machine {
     return stop;
   }
 
-  /** Like `run`, but of all the observers only transfer hooks are called, and they cannot stop it. */
-  runUnobserved(maxSteps: number): Stop {
-    this.breakpoints.muted = true;
-    try {
-      return this.run(maxSteps);
-    } finally {
-      this.breakpoints.muted = false;
-    }
-  }
-
-  private get observed(): boolean {
-    return !this.breakpoints.muted;
-  }
-
   private runUntil(end: number): Stop {
     const { cpu, timers } = this;
     let admitAt = 0;
     for (;;) {
       if (timers.next <= cpu.time) timers.fireDue(cpu.time);
-      if (!this.observed) {
-        this.watchpoints.abandon();
-        cpu.stopRequested = false;
-      }
       const stop = this.watchpoints.takeStop() ?? this.breakpoints.takeStop();
       if (stop) return stop;
       if (cpu.stopRequested) return { kind: 'hook' };
@@ -256,7 +238,7 @@ export class Machine {
     const { cpu } = this;
     const { system, registers, steps, pc } = cpu;
     const flags = registers[CONTROL_FLAGS];
-    const hooked = this.stepHooks.length > 0 && this.observed;
+    const hooked = this.stepHooks.length > 0;
     const interrupted = system.interruptLine && (flags & IF) !== 0;
     let stop: Stop | undefined;
     cpu.instructionStart = registers[EIP];
@@ -359,7 +341,7 @@ export class Machine {
   }
 
   private askFaultHooks(fault: Fault, earlier: readonly Fault[]): boolean {
-    return this.observed && this.faultHooks.filter((hook) => hook(fault, earlier)).length > 0;
+    return this.faultHooks.filter((hook) => hook(fault, earlier)).length > 0;
   }
 }
 

@@ -12,7 +12,6 @@ export class Breakpoints {
   changed: (page: number) => void = () => {};
   /** The step count at which breakpoints were last met. None is met twice at one count. */
   metAt = -1;
-  muted = false;
   /** Those that have just said true. */
   private stopping: Breakpoint[] = [];
   /** By linear page and then by offset. The lists are replaced, not changed, as `hit` may remove one. */
@@ -34,7 +33,7 @@ export class Breakpoints {
   meet(list: readonly Breakpoint[]): boolean {
     const { cpu } = this;
     const { steps } = cpu;
-    if (this.muted || steps === this.metAt || steps === cpu.system.repeatStep) return false;
+    if (steps === this.metAt || steps === cpu.system.repeatStep) return false;
     this.metAt = steps;
     for (let index = 0; index < list.length; index++) {
       if (!list[index].hit()) continue;
