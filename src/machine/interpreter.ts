@@ -6,6 +6,7 @@ import type { Breakpoint } from './hooks';
 import { PAGE_MASK, PAGE_SIZE } from './layout';
 import type { Breakpoints } from './observers';
 import { Translator, type Site } from './translator/translator';
+import type { TripJournal } from './trip-journal';
 
 /** Thrown before an `int3` or `xchg bx, bx` at which the run must stop. */
 export class DebugInstruction {
@@ -30,9 +31,10 @@ export class Interpreter {
   constructor(
     private readonly cpu: Cpu,
     private readonly breakpoints: Breakpoints,
+    journal: TripJournal,
     translate: boolean | 'eager',
   ) {
-    if (translate) this.translator = new Translator(cpu, breakpoints, translate === 'eager');
+    if (translate) this.translator = new Translator(cpu, breakpoints, journal, translate === 'eager');
     breakpoints.changed = (page) => {
       this.linearPage = -1;
       this.translator?.breakpointsChanged(page);

@@ -24,5 +24,9 @@ export const ENTRY_MAPS = CODE_TABLE + 2 * TABLE_BYTES;
 export const ENTRY_MAP_BYTES = 2 * PAGE_SIZE;
 export const ENTRY_MAP_COUNT = 1024;
 
+/** See trip-journal.ts. */
+export const JOURNAL = ENTRY_MAPS + ENTRY_MAP_COUNT * ENTRY_MAP_BYTES;
+export const JOURNAL_BYTES = 4 * PAGE_SIZE;
+
 /** Off a page boundary, so that no valid row begins with zero. */
-export const RAM = ENTRY_MAPS + ENTRY_MAP_COUNT * ENTRY_MAP_BYTES + 64;
+export const RAM = JOURNAL + JOURNAL_BYTES + 64;

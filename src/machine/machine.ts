@@ -13,6 +13,7 @@ import { MemoryImages, type MemoryImage } from './memory-images';
 import { Breakpoints, Watchpoints, type Remove } from './observers';
 import { Outside, type Position } from './outside';
 import type { Stop } from './stop';
+import { TripJournal } from './trip-journal';
 
 const DEFAULT_MEMORY = 64 << 20;
 /** An engine swaps in the optimised form of a translated page only between two calls of it. */
@@ -47,6 +48,7 @@ export class Machine {
   readonly outside: Outside;
   /** Memory under the current CR3, with no side effect. */
   readonly linear: AddressSpace;
+  readonly journal: TripJournal;
   interruptController?: InterruptController;
   idleHandler: IdleHandler = (nextDeadline) => (nextDeadline === Infinity ? 'never' : 'skip');
   /** After a `waiting` stop: settles when it is worth running again. */
@@ -70,7 +72,8 @@ export class Machine {
     this.linear = new AddressSpace(this.cpu);
     this.breakpoints = new Breakpoints(this.cpu);
     this.watchpoints = new Watchpoints(this.cpu);
-    this.interpreter = new Interpreter(this.cpu, this.breakpoints, options.translate ?? true);
+    this.journal = new TripJournal(this.cpu);
+    this.interpreter = new Interpreter(this.cpu, this.breakpoints, this.journal, options.translate ?? true);
     this.images = new MemoryImages(this.memory);
   }
 
@@ -155,6 +158,7 @@ export class Machine {
   addTransferHook(hook: TransferHook): Remove {
     const { cpu } = this;
     cpu.transferHooks = [...cpu.transferHooks, hook];
+    cpu.endSlice();
     return () => (cpu.transferHooks = cpu.transferHooks.filter((other) => other !== hook));
   }
 

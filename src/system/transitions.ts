@@ -1,7 +1,8 @@
-import { findCall, isPointerType, TABLE_SLOTS } from '../calls/catalogue';
+import { TABLE_SLOTS } from '../calls/catalogue';
 import { CS_SELECTOR, EAX, EBX, ECX, EDX, EIP, ESP, SS_SELECTOR } from '../machine/cpu/registers';
 import type { Transfer, TransferKind } from '../machine/hooks';
 import type { Machine } from '../machine/machine';
+import { Note, type Trips } from '../machine/trip-journal';
 import type { Call, DecodedCall } from './calls/model';
 import type { CallMonitor } from './calls/monitor';
 import type { Guest } from './guest';
@@ -66,6 +67,10 @@ interface Visit {
   program: number;
 }
 
+function factsOf(fromRing: number, toRing: number, { vector, kind }: Visit): number {
+  return fromRing | (toRing << 2) | ((vector + 1) << 8) | ((kind + 1) << 20);
+}
+
 const NO_MEMORY = (): Uint8Array => new Uint8Array(0);
 
 /** The latest changes of ring, in a fixed amount of memory. Going back in time moves `present`, and drops nothing. */
@@ -84,7 +89,7 @@ export class TransitionLog {
   private readonly spans = new Float64Array(KEPT_TRANSITIONS * 2);
   /** Only for calls that point at memory, which will have changed by the time that anyone looks. */
   private readonly texts = new Map<number, string>();
-  private readonly pointsAtMemory = new Uint8Array(TABLE_SLOTS);
+  private readonly pointsAtMemory: Uint8Array;
   private readonly visits = new PerProcess<Visit>(
     () => ({ step: 0, kind: -1, vector: -1, program: 0 }),
     (visit) => ({ ...visit }),
@@ -97,17 +102,15 @@ export class TransitionLog {
     private readonly calls: CallMonitor,
     readonly irqOf: (vector: number) => number | undefined,
   ) {
-    for (let number = 0; number < TABLE_SLOTS && guest.kind === 'csd'; number++) {
-      this.pointsAtMemory[number] = Number(
-        findCall(number)?.arguments.some(({ type }) => isPointerType(type)) ?? 0,
-      );
-    }
+    this.pointsAtMemory = Uint8Array.from({ length: TABLE_SLOTS }, (_, number) =>
+      Number(calls.pointsAtMemory(number)),
+    );
     machine.addPart(this.visits);
-    machine.addPart<[number, number]>({
-      save: () => [this.present, this.latestStep],
-      restore: (state) => ([this.present, this.latestStep] = state),
+    machine.addPart<[number, number, number]>({
+      save: () => [this.present, this.latestStep, this.latestKind],
+      restore: (state) => ([this.present, this.latestStep, this.latestKind] = state),
     });
-    calls.observer = this.observe;
+    calls.observer = { transferred: this.observe, completed: this.observeTrips };
     calls.start();
   }
 
@@ -224,12 +227,10 @@ export class TransitionLog {
     owner: number,
     call?: Call,
   ): void => {
-    const { words, guest } = this;
+    const { words } = this;
     const { registers } = this.machine.cpu;
-    const { fromRing, toRing } = transfer;
-    words[at + Row.facts] =
-      fromRing | (toRing << 2) | ((visit.vector + 1) << 8) | ((visit.kind + 1) << 20) | (call ? HAS_CALL : 0);
-    words[at + Row.pid] = guest.kind === 'csd' ? owner : guest.currentPid();
+    words[at + Row.facts] = factsOf(transfer.fromRing, transfer.toRing, visit) | (call ? HAS_CALL : 0);
+    words[at + Row.pid] = this.pidOf(owner);
     words[at + Row.program] = visit.program;
     words[at + Row.fromSelectors] = transfer.fromCs | (transfer.fromSs << 16);
     words[at + Row.fromEip] = transfer.fromEip;
@@ -245,6 +246,52 @@ export class TransitionLog {
     words[at + Row.arguments + 1] = made[ECX];
     words[at + Row.arguments + 2] = made[EDX];
   };
+
+  /** Leaves the log as `observe` would, had it been told of each transfer. */
+  private readonly observeTrips = ({ notes, length, horizon }: Readonly<Trips>, owner: number): void => {
+    const { words, spans, kinds } = this;
+    const visit = this.visits.of(owner);
+    visit.vector = this.calls.vector;
+    visit.kind = SYSCALL;
+    visit.step = horizon - notes[length - 2 * Note.words + Note.budget];
+    const [entryFacts, returnFacts] = [factsOf(3, 0, visit) | HAS_CALL, factsOf(0, 3, visit) | HAS_CALL];
+    const [pid, program] = [this.pidOf(owner), visit.program];
+    let { present, end, latestStep } = this;
+    for (let note = 0; note < length; note += Note.words) {
+      const step = horizon - notes[note + Note.budget];
+      const spent = step - latestStep;
+      latestStep = step;
+      if (present++ < end) continue;
+      const entry = note & ~Note.words;
+      const row = end++ & (KEPT_TRANSITIONS - 1);
+      const at = row * Row.words;
+      kinds[row] = note === entry ? SYSCALL : RETURN;
+      spans[2 * row] = step;
+      spans[2 * row + 1] = spent;
+      words[at + Row.facts] = note === entry ? entryFacts : returnFacts;
+      words[at + Row.pid] = pid;
+      words[at + Row.program] = program;
+      words[at + Row.fromSelectors] = notes[note + Note.fromSelectors];
+      words[at + Row.fromEip] = notes[note + Note.fromEip];
+      words[at + Row.fromEsp] = notes[note + Note.fromEsp];
+      words[at + Row.toSelectors] = notes[note + Note.toSelectors];
+      words[at + Row.toEip] = notes[note + Note.toEip];
+      words[at + Row.toEsp] = notes[note + ESP];
+      words[at + Row.number] = notes[entry + EAX];
+      words[at + Row.result] = notes[note + EAX];
+      words[at + Row.arguments] = notes[entry + EBX];
+      words[at + Row.arguments + 1] = notes[entry + ECX];
+      words[at + Row.arguments + 2] = notes[entry + EDX];
+    }
+    this.present = present;
+    this.end = end;
+    this.latestStep = latestStep;
+    this.latestKind = RETURN;
+  };
+
+  private pidOf(owner: number): number {
+    return this.guest.kind === 'csd' ? owner : this.guest.currentPid();
+  }
 
   private storeText(row: number, call: Call, isReturn: boolean): void {
     const { words } = this;

@@ -68,7 +68,10 @@ export class Binder {
     const { guest, calls } = system;
     this.images = [guest.kernel, ...guest.programs()];
     if (guest.kind !== 'csd') return;
-    calls.listen({ returned: (call) => call.number === EXECVE && this.noteProgram() });
+    calls.listen({
+      heeds: (number) => number === EXECVE,
+      returned: (call) => call.number === EXECVE && this.noteProgram(),
+    });
   }
 
   /** One that is there already keeps its count of hits, and is bound again, since its file may have changed. */
@@ -251,13 +254,16 @@ export class Binder {
 
   private placeOnCall(bound: Bound, names: string): Binding {
     const { calls, guest } = this.system;
-    const chooses = callChooser(this.system, names.split(/[\s,]+/));
+    const { chooses, mayChoose } = callChooser(this.system, names.split(/[\s,]+/));
     const trigger = this.trigger(bound, { image: guest.program, address: 0 }, () => ({
       reason: 'function breakpoint',
       description: calls.decode(calls.inProgress()!).text,
     }));
     bound.removers.push(
-      calls.listen({ entered: (call) => chooses(call.number) && this.parts.hits.meet(trigger) }),
+      calls.listen({
+        heeds: mayChoose,
+        entered: (call) => chooses(call.number) && this.parts.hits.meet(trigger),
+      }),
     );
     return { verified: true };
   }

@@ -31,11 +31,17 @@ function literal(text: string): number | undefined {
   return value === undefined ? undefined : Number(value);
 }
 
+interface CallChoice {
+  chooses(number: number): boolean;
+  /** Whether it could come to choose this number, whatever is installed later. */
+  mayChoose(number: number): boolean;
+}
+
 /**
  * Tells the calls that a list names, such as `write, 1`. A module's call has no name until its handler is
  * installed, so a name that only a kernel symbol bears is looked up at each call.
  */
-export function callChooser({ calls, guest }: System, items: readonly string[]): (number: number) => boolean {
+export function callChooser({ calls, guest }: System, items: readonly string[]): CallChoice {
   const late = new Set<string>();
   const chooses = chooser<number | string>(items, (item) => {
     const name = item.replace(/^sys_/i, '');
@@ -51,10 +57,13 @@ export function callChooser({ calls, guest }: System, items: readonly string[]):
       `There is no system call "${item}".${likely ? ` Did you mean "${likely}"?` : ''}`,
     );
   });
-  if (late.size === 0) return chooses;
-  return (number) => {
-    const name = calls.nameOf(number);
-    return chooses(name !== undefined && late.has(name) ? name : number);
+  if (late.size === 0) return { chooses, mayChoose: chooses };
+  return {
+    chooses(number) {
+      const name = calls.nameOf(number);
+      return chooses(name !== undefined && late.has(name) ? name : number);
+    },
+    mayChoose: () => true,
   };
 }
 
@@ -122,8 +131,9 @@ export class Filters {
 
   private stopAtCalls(items: string[]): Remove {
     const { calls } = this.system;
-    const chooses = callChooser(this.system, items);
+    const { chooses, mayChoose } = callChooser(this.system, items);
     return calls.listen({
+      heeds: mayChoose,
       entered: (call) =>
         chooses(call.number) &&
         this.hits.meet({ cause: () => eventCause('syscall', 'System call', calls.decode(call).text) }),
@@ -134,7 +144,7 @@ export class Filters {
     const { calls } = this.system;
     const isError = (item: string): boolean => Object.hasOwn(ERRORS, item.replace('!', ''));
     const choosesError = chooser<string | undefined>(items.filter(isError), (item) => item);
-    const choosesCall = callChooser(
+    const { chooses: choosesCall, mayChoose } = callChooser(
       this.system,
       items.filter((item) => !isError(item)),
     );
@@ -149,6 +159,7 @@ export class Filters {
       );
     };
     return calls.listen({
+      heeds: (number, failed) => failed && mayChoose(number),
       returned: (call, value) =>
         isErrorResult(value) &&
         choosesCall(call.number) &&

@@ -121,7 +121,7 @@ export class Cpu {
   transferHooks: readonly TransferHook[] = [];
   stopRequested = false;
   /** The step count at which the budget runs out. */
-  private horizon = 0;
+  horizon = 0;
 
   /** It starts as a Multiboot loader leaves it: ring 0, flat 32-bit segments, no paging, IF clear. */
   constructor(

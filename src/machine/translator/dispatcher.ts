@@ -1,7 +1,9 @@
 import type { Cpu } from '../cpu/cpu';
 import { CPL, EIP } from '../cpu/registers';
 import { CODE_TABLE, PAGE_MASK, USER_TABLE } from '../layout';
-import { interruptCode, interruptReturnCode, REPORTS } from './ring-code';
+import type { TripJournal } from '../trip-journal';
+import { REPORTS } from './journal-code';
+import { interruptCode, interruptReturnCode } from './ring-code';
 import { Exit, Local, rowOf, word } from './state';
 import {
   add,
@@ -26,7 +28,7 @@ import {
 } from './wasm';
 
 /** Compiles the loop that goes from one translated page to the next. It gives `lookUp` or `interpret`. */
-export function createDispatcher(cpu: Cpu, table: WebAssembly.Table): Compiled {
+export function createDispatcher(cpu: Cpu, journal: TripJournal, table: WebAssembly.Table): Compiled {
   const next = newLabel();
   const exit = get(Local.exit);
   const row = get(Local.address);
@@ -50,14 +52,15 @@ export function createDispatcher(cpu: Cpu, table: WebAssembly.Table): Compiled {
     body: [set(REPORTS, get(Local.target)), body],
     memory: cpu.memory.backing,
     table,
-    imported: finishTransfer(cpu),
+    imported: finishTransfer(cpu, journal),
   });
 }
 
 /** Reports an `int n`, or an `iret`, whose vector is -1. */
-function finishTransfer(cpu: Cpu): (...operands: number[]) => void {
+function finishTransfer(cpu: Cpu, journal: TripJournal): (...operands: number[]) => void {
   const { transfer, system } = cpu;
   return (vector, cs, eip, ss, esp, budget) => {
+    journal.flush();
     const isReturn = vector < 0;
     transfer.kind = isReturn ? 'iret' : 'software';
     transfer.vector = vector;

@@ -30,11 +30,11 @@ import {
 import { ATTRIBUTES, SELECTOR, segmentWord } from '../cpu/segment';
 import { FLAT_CODE, FLAT_DATA, locateInTable, privilegeOf, readFlatDescriptor } from './descriptor-code';
 import { PACKED_FLAGS, unpackFlags } from './flag-code';
+import { keepOrigin, reportInterrupt, reportReturn } from './journal-code';
 import { FLAG_WORDS, Local, locate, registerLocal, setWord, tableFor, word } from './state';
 import {
   add,
   and,
-  callImport,
   get,
   isZero,
   load,
@@ -48,15 +48,12 @@ import {
   xor,
   type Code,
   type Expression,
-  type Value,
 } from './wasm';
 
 /** The dispatcher has no registers in its locals, so theirs are free. */
 const [CODE_SELECTOR, CODE_HIGH, STACK_SELECTOR, STACK_HIGH, NEW_EIP, NEW_ESP, GATE, FLAGS] = [
   0, 1, 2, 3, 4, 5, 6, 7,
 ].map(registerLocal);
-/** The dispatcher's argument: whether to call back after a transfer. */
-export const REPORTS = Local.budget;
 const FRAME_BYTES = 20;
 const DPL_3 = 0x6000;
 const TRAP_GATE_BIT = 0x100;
@@ -81,12 +78,10 @@ function readSegments(ring: number, miss: Code): Code {
   ];
 }
 
-/** Loads what was read, counts the step, and reports the transfer. */
-function arrive(ring: number, vector: Value): Code {
-  const origin = [selectorOf(CS), word(EIP), selectorOf(SS), word(ESP)];
-  const kept = [Local.a, Local.b, Local.c, Local.left];
+/** Loads what was read, and counts the step. */
+function arrive(ring: number): Code {
   return [
-    origin.map((operand, index) => set(kept[index], operand)),
+    keepOrigin(),
     setWord(segmentWord(CS, SELECTOR), get(CODE_SELECTOR)),
     setWord(segmentWord(CS, ATTRIBUTES), get(CODE_HIGH)),
     setWord(segmentWord(SS, SELECTOR), get(STACK_SELECTOR)),
@@ -95,7 +90,6 @@ function arrive(ring: number, vector: Value): Code {
     setWord(EIP, get(NEW_EIP)),
     setWord(ESP, get(NEW_ESP)),
     setWord(BUDGET, add(word(BUDGET), -1)),
-    when(get(REPORTS), callImport(vector, ...kept.map(get), word(BUDGET))),
   ];
 }
 
@@ -121,7 +115,8 @@ export function interruptCode(vector: Expression, miss: Code): Code {
       store(4, host, slot, 4 * index),
     ),
     setWord(CONTROL_FLAGS, and(word(CONTROL_FLAGS), select(and(get(GATE), TRAP_GATE_BIT), -1, ~IF))),
-    arrive(0, vector),
+    arrive(0),
+    reportInterrupt(vector),
   ];
 }
 
@@ -150,6 +145,7 @@ export function interruptReturnCode(miss: Code): Code {
     setWord(CONTROL_FLAGS, or(and(flags, ~ARITHMETIC_FLAGS), 0x2)),
     setWord(JUMP_SOURCE, word(EIP)),
     setWord(JUMP_TARGET, get(NEW_EIP)),
-    arrive(3, -1),
+    arrive(3),
+    reportReturn(),
   ];
 }

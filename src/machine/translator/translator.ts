@@ -4,7 +4,9 @@ import { USER } from '../cpu/mmu';
 import { CS, DS, ES, FLAT_SEGMENTS, SS } from '../cpu/registers';
 import { ENTRY_MAPS, ENTRY_MAP_BYTES, ENTRY_MAP_COUNT, PAGE_SIZE } from '../layout';
 import type { Breakpoints } from '../observers';
+import type { TripJournal } from '../trip-journal';
 import { createDispatcher } from './dispatcher';
+import { Reports } from './journal-code';
 import { pageFunction } from './page-function';
 import { findRegion, type PageSource } from './region';
 import { ruleFor } from './rules';
@@ -61,6 +63,7 @@ export class Translator {
   constructor(
     private readonly cpu: Cpu,
     private readonly breakpoints: Breakpoints,
+    private readonly journal: TripJournal,
     private readonly eager: boolean,
   ) {
     cpu.code.changed = (page) => {
@@ -101,11 +104,18 @@ export class Translator {
   run(site: Site): boolean {
     this.cpu.mmu.cacheCode(site.linearPage, site.mode, entryMapOf(site.slot), site.slot);
     const before = this.cpu.steps;
-    // An `iret` may let a pending interrupt in.
-    const reports = this.cpu.transferHooks.length > 0 || this.cpu.system.interruptLine;
-    const exit = this.runtime!.dispatch(reports ? 1 : 0);
+    const exit = this.runtime!.dispatch(this.reports());
+    this.journal.flush();
     this.steps += this.cpu.steps - before;
     return exit === Exit.interpret;
+  }
+
+  private reports(): number {
+    // An `iret` may let a pending interrupt in.
+    if (this.cpu.system.interruptLine) return Reports.each;
+    if (this.cpu.transferHooks.length === 0) return Reports.none;
+    const { vector } = this.journal;
+    return vector === undefined ? Reports.each : Reports.journal + vector;
   }
 
   private noteMiss(site: Site, offset: number): void {
@@ -163,7 +173,7 @@ export class Translator {
 
   private createRuntime(): { table: WebAssembly.Table; dispatch: Compiled } {
     const table = new WebAssembly.Table({ element: 'anyfunc', initial: ENTRY_MAP_COUNT });
-    return { table, dispatch: createDispatcher(this.cpu, table) };
+    return { table, dispatch: createDispatcher(this.cpu, this.journal, table) };
   }
 
   /** The lowest free slot; or, when all are taken, each in turn. */

@@ -19,6 +19,8 @@ export interface Call {
 
 /** True stops the run. Listeners are called in a replay too. */
 export interface CallListener {
+  /** False promises to ignore all calls of this number with this outcome, which may then go untold. */
+  heeds?(number: number, failed: boolean): boolean;
   /** At the gate's first instruction. */
   entered?(call: Readonly<Call>): boolean;
   /** Back in the caller, just after the `iret`. `result` is EAX, signed. */

@@ -1,10 +1,11 @@
-import { findCall } from '../../calls/catalogue';
+import { findCall, isPointerType } from '../../calls/catalogue';
 import { isErrorResult } from '../../calls/errors';
 import { gateOffsetOf, PRESENT } from '../../machine/cpu/descriptor';
 import { EAX, EBP, EBX, ECX, EDI, EDX, ESI, ESP } from '../../machine/cpu/registers';
 import type { Transfer } from '../../machine/hooks';
 import { PAGE_MASK, PAGE_SIZE } from '../../machine/layout';
 import type { Machine } from '../../machine/machine';
+import { Note, Patience, PATIENT_NUMBERS, type Trips } from '../../machine/trip-journal';
 import type { Guest } from '../guest';
 import { PerProcess } from '../per-process';
 import type { ReadUser } from './arguments';
@@ -18,8 +19,13 @@ export const ARGUMENT_INDEXES = [EBX, ECX, EDX, ESI, EDI, EBP] as const;
 const INT_LENGTH = 2;
 export const EXECVE = 11;
 
-/** Told of every transfer. `call` is the one that it entered or returned from. */
-export type TransferObserver = (transfer: Readonly<Transfer>, owner: number, call: Call | undefined) => void;
+/** Told of every transfer, in one of two ways. */
+export interface TransferObserver {
+  /** `call` is the one that it entered or returned from. */
+  transferred(transfer: Readonly<Transfer>, owner: number, call: Call | undefined): void;
+  /** Whole calls, none of which points at memory. */
+  completed(trips: Readonly<Trips>, owner: number): void;
+}
 
 interface CallRecord extends Call {
   active: boolean;
@@ -50,9 +56,12 @@ export class CallMonitor {
     registers: call.registers.slice(),
   }));
   private readonly isCsd: boolean;
+  private listeners: readonly CallListener[] = [];
   private entering: readonly CallListener[] = [];
   private returning: readonly CallListener[] = [];
   private started = false;
+  /** Who last arrived in ring 3. By the time that the journal tells of its calls, CSD may have chosen another. */
+  private latestUser = 0;
 
   constructor(
     private readonly machine: Machine,
@@ -64,22 +73,28 @@ export class CallMonitor {
     this.counts = new Float64Array(2 * table.length);
     machine.addPart(this.records);
     machine.addPart({ save: () => this.counts.slice(), restore: (counts) => this.counts.set(counts) });
+    machine.addPart({ save: () => this.latestUser, restore: (owner) => (this.latestUser = owner) });
   }
 
   /** A run that nobody watches pays nothing, so calls are followed only from here on. */
   start(): void {
-    if (!this.started) this.machine.addTransferHook(this.follow);
+    if (this.started) return;
     this.started = true;
+    this.latestUser = this.owner();
+    this.machine.addTransferHook(this.follow);
+    this.machine.journal.watcher = {
+      hook: this.follow,
+      vector: this.vector,
+      completed: (trips) => this.complete(trips),
+      begun: (transfer) => this.enter(transfer, this.journalOwner()),
+    };
+    this.setListeners([]);
   }
 
   listen(listener: CallListener): () => void {
     this.start();
-    if (listener.entered) this.entering = [...this.entering, listener];
-    if (listener.returned) this.returning = [...this.returning, listener];
-    return () => {
-      this.entering = this.entering.filter((other) => other !== listener);
-      this.returning = this.returning.filter((other) => other !== listener);
-    };
+    this.setListeners([...this.listeners, listener]);
+    return () => this.setListeners(this.listeners.filter((other) => other !== listener));
   }
 
   /** The call that a process, by default the current one, is in. */
@@ -90,6 +105,11 @@ export class CallMonitor {
 
   countsOf(number: number): { calls: number; errors: number } {
     return { calls: this.counts[2 * number] ?? 0, errors: this.counts[2 * number + 1] ?? 0 };
+  }
+
+  /** Whether a call's arguments must be read while memory still holds them. */
+  pointsAtMemory(number: number): boolean {
+    return this.isCsd && !!findCall(number)?.arguments.some(({ type }) => isPointerType(type));
   }
 
   nameOf(number: number): string | undefined {
@@ -124,6 +144,37 @@ export class CallMonitor {
     );
   }
 
+  private setListeners(listeners: readonly CallListener[]): void {
+    this.listeners = listeners;
+    this.entering = listeners.filter((listener) => listener.entered);
+    this.returning = listeners.filter((listener) => listener.returned);
+    const isHeeded = (number: number, failed: boolean): boolean =>
+      listeners.some((listener) => listener.heeds?.(number, failed) ?? true);
+    const { patience } = this.machine.journal;
+    for (let number = 0; number < PATIENT_NUMBERS; number++) {
+      if (this.pointsAtMemory(number) || isHeeded(number, false)) patience[number] = Patience.none;
+      else patience[number] = isHeeded(number, true) ? Patience.unlessNegative : Patience.always;
+    }
+  }
+
+  private complete(trips: Readonly<Trips>): void {
+    const { notes, length } = trips;
+    const { counts } = this;
+    const owner = this.journalOwner();
+    for (let at = 0; at < length; at += 2 * Note.words) {
+      const index = 2 * notes[at + EAX];
+      if (index >= counts.length) continue;
+      counts[index]++;
+      if (isErrorResult(notes[at + Note.words + EAX])) counts[index + 1]++;
+    }
+    this.records.of(owner).active = false;
+    this.observer?.completed(trips, owner);
+  }
+
+  private journalOwner(): number {
+    return this.isCsd ? this.latestUser : this.owner();
+  }
+
   /** What tells processes apart: the pid, or under a kernel of the user's, the address space. */
   private owner(): number {
     return this.isCsd ? this.guest.currentPid() : this.machine.cpu.cr3 >>> 12;
@@ -148,13 +199,14 @@ export class CallMonitor {
 
   private readonly follow = (transfer: Readonly<Transfer>): boolean => {
     const owner = this.owner();
+    if (transfer.toRing === 3) this.latestUser = owner;
     if (transfer.kind === 'software' && transfer.vector === this.vector) return this.enter(transfer, owner);
     if (transfer.kind === 'iret') {
       const call = this.records.of(owner);
       if (call.active && transfer.toRing === call.ring && this.isBackAt(call))
         return this.leave(transfer, owner, call);
     }
-    this.observer?.(transfer, owner, undefined);
+    this.observer?.transferred(transfer, owner, undefined);
     return false;
   };
 
@@ -170,7 +222,7 @@ export class CallMonitor {
     const call = this.records.of(owner);
     if (call.active && call.ring > transfer.fromRing) {
       // A handler's own `int 80h` is part of the call that it serves.
-      this.observer?.(transfer, owner, undefined);
+      this.observer?.transferred(transfer, owner, undefined);
       return false;
     }
     const now = cpu.registers;
@@ -195,7 +247,7 @@ export class CallMonitor {
     call.asMade = undefined;
     if (number === EXECVE && this.isCsd) call.asMade = this.decode(call);
     if (number < this.table.length) this.counts[2 * number]++;
-    this.observer?.(transfer, owner, call);
+    this.observer?.transferred(transfer, owner, call);
     let stop = false;
     const { entering } = this;
     for (let index = 0; index < entering.length; index++) if (entering[index].entered!(call)) stop = true;
@@ -206,7 +258,7 @@ export class CallMonitor {
     const result = this.machine.cpu.registers[EAX];
     call.active = false;
     if (isErrorResult(result) && call.number < this.table.length) this.counts[2 * call.number + 1]++;
-    this.observer?.(transfer, owner, call);
+    this.observer?.transferred(transfer, owner, call);
     let stop = false;
     const { returning } = this;
     for (let index = 0; index < returning.length; index++)
