@@ -27,8 +27,10 @@ _start: mov ecx, 4096
     jmp _start
 `;
 const SHORT_RUN = 500_000_000;
-const REPORT_PEAK = `process.on('exit', () =>
-  require('fs').writeFileSync(__dirname + '/peak', String(process.resourceUsage().maxRSS)));`;
+/** Not `maxRSS`, which a child inherits from the process that forked it. */
+const REPORT_PEAK = String.raw`const fs = require('fs');
+process.on('exit', () =>
+  fs.writeFileSync(__dirname + '/peak', /VmHWM:\s*(\d+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'))[1]));`;
 
 function runExpecting(status: number, [program, ...args]: Command) {
   const result = runTool(program, args, { env: ENVIRONMENT, stdio: ['ignore', 'ignore', 'pipe'] });
