@@ -1,9 +1,12 @@
+import os from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 const MINUTE = 60_000;
 
 export default defineConfig({
   test: {
+    // By default one core is left idle, which on a small machine is half of it.
+    maxWorkers: Math.min(os.availableParallelism(), 8),
     projects: [
       {
         test: {
