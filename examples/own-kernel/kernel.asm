@@ -234,18 +234,21 @@ put_character:
 
 ; The program. It echoes a line, and ends at Enter. The key 0 makes it fault.
 greeter:
+        mov     ebx, 1                  ; as on Linux; this kernel has only one stream
         mov     ecx, prompt
         mov     edx, PROMPT_LENGTH
         mov     eax, 4
         int     0x80
-.key:   mov     ecx, letter
+.key:   xor     ebx, ebx
+        mov     ecx, letter
         mov     edx, 1
         mov     eax, 3
         int     0x80
         cmp     byte [letter], '0'
         jne     .echo
         cli                             ; not allowed in ring 3
-.echo:  mov     eax, 4
+.echo:  mov     ebx, 1
+        mov     eax, 4
         int     0x80
         cmp     byte [letter], NEWLINE
         jne     .key
