@@ -23,6 +23,8 @@ const LAST_THRESHOLD = 1 << 20;
 const ENTRY_SHARE = 256;
 /** Misses further apart, as after a timer's tick or a miss in the TLB, cost less than more entries would. */
 const STEPS_PER_MISS = 2000;
+/** Nor is one place worth an entry for so few, as where a slice ended. An entry slows the loop that it splits. */
+const STEPS_PER_MISS_AT_PLACE = 30_000;
 /** For one physical page. A kernel may map one page at a million addresses. */
 const MOST_SITES = 32;
 /** Compile time grows faster than a function's size. */
@@ -125,12 +127,13 @@ export class Translator {
     if (site.heat < site.threshold && !this.eager) return;
 
     const source = this.sourceOf(site);
+    const span = site.entryMap ? this.cpu.steps - site.firstMissStep : 0;
+    const fewest = Math.max(site.heat / ENTRY_SHARE, span / STEPS_PER_MISS_AT_PLACE);
     const wanted = [...site.misses].filter(([place, count]) => {
-      const instruction =
-        count * ENTRY_SHARE >= site.heat && !source.hasBreakpoint(place) && source.decode(place);
+      const instruction = count >= fewest && !source.hasBreakpoint(place) && source.decode(place);
       return instruction && ruleFor(instruction);
     });
-    const rare = site.entryMap && this.cpu.steps - site.firstMissStep > site.heat * STEPS_PER_MISS;
+    const rare = span > site.heat * STEPS_PER_MISS;
     site.misses.clear();
     site.heat = 0;
     if (rare || wanted.length === 0) return;
