@@ -20,7 +20,7 @@ export interface Timing {
 
 export const SYSTEM_CALLS = 'system-calls';
 /** Each figure is the best of so many runs, for other work on the host can only add time. */
-export const RUNS = 3;
+export const RUNS = 5;
 
 const FOLDER = `${PROJECT}/test/bench/workloads`;
 export const HARNESS = `${FOLDER}/harness.asm`;
