@@ -82,12 +82,19 @@ class LanguageServer {
   listen(): void {
     const { connection } = this;
     connection.onInitialize((params) => this.initialize(params));
-    connection.onInitialized(() => this.register());
     connection.onShutdown(() => {
       this.running?.publisher.cancel();
       this.running = undefined;
       this.isShutDown = true;
     });
+    this.answerRequests();
+    connection.listen();
+  }
+
+  /** The protocol has us drop those that come before `initialize`. */
+  private heedNotifications(): void {
+    const { connection } = this;
+    connection.onInitialized(() => this.register());
     connection.onDidChangeConfiguration((params) => {
       this.pushedSettings = params.settings?.[SECTION] ?? this.pushedSettings;
       this.settings.clear();
@@ -100,8 +107,6 @@ class LanguageServer {
       changed: (path) => this.changed(path),
       savedOrClosed: () => this.changed(),
     });
-    this.answerRequests();
-    connection.listen();
   }
 
   private get session(): Session {
@@ -132,6 +137,7 @@ class LanguageServer {
     workspace.folders = folders.map((uri) => documents.pathOf(uri));
     const session = { capabilities, documents, workspace };
     this.running = { session, publisher: new DiagnosticPublisher(connection, session) };
+    this.heedNotifications();
     return { capabilities: serverCapabilities(capabilities), serverInfo: { name: 'csd', version } };
   }
 

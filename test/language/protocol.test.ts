@@ -37,6 +37,21 @@ test('requests are refused before initialize and after shutdown', async () => {
   await expect(client.hover('main.asm', 'n^op')).rejects.toMatchObject({ code: ErrorCodes.InvalidRequest });
 });
 
+test('a notification before initialize is dropped', async () => {
+  const connection = connect();
+  const open = (name: string) =>
+    connection.sendNotification('textDocument/didOpen', {
+      textDocument: { uri: `untitled:${name}`, languageId: 'nasm', version: 1, text: 'push' },
+    });
+  const first = new Promise((resolve) =>
+    connection.onNotification('textDocument/publishDiagnostics', resolve),
+  );
+  await open('early');
+  await connection.sendRequest('initialize', { processId: null, rootUri: null, capabilities: {} });
+  await open('late');
+  expect(await first).toMatchObject({ uri: 'untitled:late' });
+});
+
 test('a client with no capabilities gets only what every client must take', async () => {
   const source = '%if 0\nnop\n%endif\n%macro m 0\npush\n%endmacro\nf: m\ndb N\nint 80';
   const client = await editing(source, { capabilities: {}, initializationOptions: { defines: ['N=1'] } });
@@ -46,7 +61,13 @@ test('a client with no capabilities gets only what every client must take', asyn
   expect((await client.request<SymbolInformation[]>('documentSymbol', 'main.asm'))[0]).toHaveProperty(
     'location',
   );
+  expect(await client.fixes('main.asm', warning)).toEqual([]);
+});
 
+test('a client that takes no edit in a code action gets a command, if it applies edits', async () => {
+  const source = 'int 80';
+  const client = await editing(source, { capabilities: { workspace: { applyEdit: true } } });
+  const [warning] = client.diagnostics('main.asm');
   const applied = new Promise((resolve) =>
     client.connection.onRequest('workspace/applyEdit', (params) => (resolve(params), { applied: true })),
   );

@@ -170,5 +170,6 @@ export async function quickFixes(
       })),
     );
   if (session.capabilities.textDocument?.codeAction?.codeActionLiteralSupport) return actions;
+  if (!session.capabilities.workspace?.applyEdit) return [];
   return actions.map(({ title, edit }) => ({ title, command: APPLY_FIX, arguments: [edit] }));
 }
