@@ -8,6 +8,9 @@ export const TABLE_SLOTS = 128;
 
 export const SYSTEM_CALL_VECTOR = 0x80;
 
+/** The one call that may return to another program. */
+export const EXECVE = 11;
+
 const VALUE_TYPES = [
   'int',
   'size',

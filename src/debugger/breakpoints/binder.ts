@@ -1,6 +1,6 @@
+import { EXECVE } from '../../calls/catalogue';
 import { basename, pathKey } from '../../host/paths';
 import type { Remove } from '../../machine/observers';
-import { EXECVE } from '../../system/calls/monitor';
 import type { Image } from '../../system/image';
 import type { System } from '../../system/system';
 import { cFunctionStarts } from '../c';

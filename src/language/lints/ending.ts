@@ -1,10 +1,10 @@
+import { EXECVE } from '../../calls/catalogue';
 import type { Analysis } from '../model/analysis';
 import { callNumberAt, fallsThrough, isSystemCall, type Step } from '../model/flow';
 import { insertInstructions, siteOf, type Finding, type Lint } from './finding';
 
 /** Of the functions in other files, only these are taken to return. */
 const RETURNING = /^_?(f?printf|f?puts|f?putc|putchar|getchar|f?scanf|fflush|fgets|write|read|free|fclose)$/;
-const EXECVE = 11;
 const DEEPEST_CALL = 200;
 
 /** Follows each path from the entry point, and stops wherever the program might end. */

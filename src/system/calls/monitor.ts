@@ -1,4 +1,4 @@
-import { findCall, isPointerType } from '../../calls/catalogue';
+import { EXECVE, findCall, isPointerType } from '../../calls/catalogue';
 import { isErrorResult } from '../../calls/errors';
 import { gateOffsetOf, PRESENT } from '../../machine/cpu/descriptor';
 import { EAX, EBP, EBX, ECX, EDI, EDX, ESI, ESP } from '../../machine/cpu/registers';
@@ -17,7 +17,6 @@ import type { CallTable } from './table';
 export const ARGUMENT_INDEXES = [EBX, ECX, EDX, ESI, EDI, EBP] as const;
 
 const INT_LENGTH = 2;
-export const EXECVE = 11;
 
 /** Told of every transfer, in one of two ways. */
 export interface TransferObserver {

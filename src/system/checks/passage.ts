@@ -1,3 +1,4 @@
+import { EXECVE } from '../../calls/catalogue';
 import { ERRORS } from '../../calls/errors';
 import {
   DS,
@@ -12,7 +13,6 @@ import {
   SEGMENT_NAMES,
 } from '../../machine/cpu/registers';
 import type { Call } from '../calls/model';
-import { EXECVE } from '../calls/monitor';
 import { operandAddress, type InstructionFacts } from '../instruction-facts';
 import { callTitle, type CheckContext } from './context';
 import { Dispatch } from './dispatch';
