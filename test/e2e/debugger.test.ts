@@ -70,6 +70,22 @@ test('the Disassembly view shows source, and steps by instruction into the gate'
   await workbench.screenshot('debugger disassembly');
 });
 
+test('Run to Cursor and Jump to Cursor move the program, and hover shows a register', async () => {
+  const workbench = await stopAfterLoop();
+  await workbench.goToLine(lineOf(SUM, 'mov edx, 1'));
+  await workbench.command('Debug: Run to Cursor');
+  await stopsAt(workbench, 'sum.asm: mov edx, 1');
+  await workbench.goToLine(lineOf(SUM, 'mov ecx, 65'), 6);
+  await workbench.command('Debug: Show Hover');
+  await eventually(() => textsOf(workbench.page.locator('.debug-hover-widget'))).toEqual([
+    expect.stringMatching(/0x00000041.*'A'/),
+  ]);
+  await workbench.screenshot('debugger hover');
+  await workbench.goToLine(lineOf(SUM, 'inc esi'));
+  await workbench.command('Debug: Jump to Cursor');
+  await stopsAt(workbench, 'sum.asm: inc esi');
+});
+
 test('a failing call stops with its error, and a bad ret on its line', async () => {
   const workbench = await stopAfterLoop();
   const widget = () => textsOf(workbench.page.locator('.exception-widget'));

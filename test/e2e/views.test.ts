@@ -12,6 +12,10 @@ const CALLS = program(
 );
 const MILLION = program(`mov esi, 500000 | .again: | ${call(20)} | dec esi | jnz .again | nop | ${EXIT}`);
 const MODULE = moduleWith('mov eax, 42 | ret', 100);
+const SPOILER = moduleWith('ret').replace(
+  'module_init:',
+  'module_init:\nmov dword [ga_systemCallTable + 4 * 2], 0\nmov dword [ga_systemCallTable + 4 * 3], 1234h',
+);
 
 const shared = useWorkbench({
   'hello.asm': HELLO,
@@ -20,11 +24,14 @@ const shared = useWorkbench({
   'markup.asm': printing(MARKUP),
   'mine.asm': program(`${call(100)} | ${EXIT}`),
   'module.asm': MODULE,
+  'spoilt.asm': HELLO,
+  'spoiler.asm': SPOILER,
   'faulty.asm': program(`${call(200)} | ${call(200)} | ${EXIT}`),
   'gate.asm': editedGate([/mov +dword \[esp \+ REG_EAX\], -ENOSYS/, 'mov eax, -ENOSYS']),
   '.vscode/launch.json': launchFile(
     { name: 'The open file', program: '${file}' },
     { name: 'Mine', program: 'mine.asm', modules: ['module.asm'] },
+    { name: 'Spoilt', program: 'spoilt.asm', modules: ['spoiler.asm'] },
     { name: 'Faulty', program: 'faulty.asm', gate: 'gate.asm' },
   ),
 });
@@ -83,6 +90,8 @@ describe('the System Call Table', () => {
     const { workbench } = shared;
     await runTo('hello.asm', HELLO, 'call    greet');
     await filter('exit');
+    // VS Code loses a click on a row that it is about to draw again.
+    await eventually(rows).toHaveLength(1);
     await row('1 exit').hover();
     await row('1 exit').getByLabel('Break on This Call').click();
     await eventually(() => workbench.rows('Breakpoints')).toContainEqual(
@@ -102,6 +111,17 @@ describe('the System Call Table', () => {
     await runTo('module.asm', MODULE, 'call SetSystemCall_ASM');
     await step(workbench, 'F10', 'module.asm: add esp, 8');
     await eventually(rows).toContainEqual(expect.stringMatching(/^100 mine ?changed · SYS_mine/));
+  });
+
+  test('warns of a null and of an invalid pointer', async () => {
+    await runTo('spoilt.asm', HELLO, 'call    greet');
+    await shared.workbench.pane('System Call Table').locator('.monaco-list').press('Home');
+    const warned = row('').filter({ has: shared.workbench.page.locator('.codicon-warning') });
+    await eventually(() => textsOf(warned)).toEqual([
+      expect.stringMatching(/^1 null slot ?calling one faults/),
+      expect.stringMatching(/^3 read ?invalid · 00001234$/),
+    ]);
+    await shared.workbench.screenshot('table warnings');
   });
 });
 

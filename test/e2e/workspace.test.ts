@@ -22,7 +22,15 @@ function otherExtension(): string {
   return `${temporaryFolder({ 'other.vsix': archive })}/other.vsix`;
 }
 
-const shared = useWorkbench({ 'hello.asm': HELLO, 'plain.asm': HELLO }, { extensions: [otherExtension()] });
+const shared = useWorkbench(
+  {
+    'hello.asm': HELLO,
+    'plain.asm': HELLO,
+    'lessons/deep.asm': '%include "common/body.inc"\n',
+    'common/body.inc': printing('found'),
+  },
+  { extensions: [otherExtension()] },
+);
 beforeEach(() => tidy(shared.workbench));
 
 /** The resident memory of the desktop extension host, in megabytes. */
@@ -77,6 +85,13 @@ test('Customize the Gate makes F5 use a copy of the gate', async () => {
   await eventually(() => workbench.rows('Call Stack')).toContainEqual(
     expect.stringMatching(/^greet hello\.asm/),
   );
+});
+
+test('F5 finds an include at the workspace root', async () => {
+  const { workbench } = shared;
+  await workbench.openFile('lessons/deep.asm');
+  await workbench.page.keyboard.press('F5');
+  expect(await finalOutput(workbench)).toMatch(/^found\n/);
 });
 
 test('fifty restarts leave no memory behind', { timeout: 600_000 }, async () => {

@@ -66,7 +66,9 @@ export class SyscallTableView implements vscode.TreeDataProvider<Row>, vscode.Di
     if (typeof parent === 'object') return [];
     if (this.filter) return this.matches();
     const slots = this.slotsIn(parent);
-    return parent ? slots : [...slots, ...FOLDS.filter((fold) => this.slotsIn(fold).length > 0)];
+    const unlessEmpty = (fold: Fold): Fold[] => (this.slotsIn(fold).length > 0 ? [fold] : []);
+    // A warning comes first, where it is seen without scrolling.
+    return parent ? slots : [...unlessEmpty('null'), ...slots, ...unlessEmpty('unimplemented')];
   }
 
   getParent(row: Row): Row | undefined {

@@ -16,10 +16,11 @@ export interface ServerOptions {
   extensions: string[];
   settings: Record<string, unknown>;
   keybindings: object[];
+  untrusted?: boolean;
 }
 
 /** Starts code-server on a loopback port, with a profile of its own, and installs it first if need be. */
-export async function startServer({ extensions, settings, keybindings }: ServerOptions) {
+export async function startServer({ extensions, settings, keybindings, untrusted }: ServerOptions) {
   await run('bash', [path.join(PROJECT, '.ci/scripts/install-workbench.sh'), INSTALL]);
   const command = path.resolve(INSTALL, 'bin/code-server');
   const profile = fs.mkdtempSync(path.join(os.tmpdir(), 'csd-workbench-'));
@@ -61,12 +62,8 @@ export async function startServer({ extensions, settings, keybindings }: ServerO
   try {
     const installing = extensions.map((file) => `--install-extension=${file}`);
     await run(command, [...flags, ...installing], { env, timeout: START_MS });
-    flags.push(
-      '--bind-addr=127.0.0.1:0',
-      '--disable-update-check',
-      '--disable-proxy',
-      '--disable-workspace-trust',
-    );
+    flags.push('--bind-addr=127.0.0.1:0', '--disable-update-check', '--disable-proxy');
+    if (!untrusted) flags.push('--disable-workspace-trust');
     const server = spawn(command, flags, { env, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
     group = server.pid;
     const exited = once(server, 'exit');

@@ -21,6 +21,7 @@ const SETTINGS = {
   'json.schemaDownload.enable': false,
   'remote.autoForwardPorts': false,
   'git.enabled': false,
+  'security.workspace.trust.startupPrompt': 'never',
   'files.autoSave': 'off',
   'workbench.startupEditor': 'none',
   'workbench.secondarySideBar.defaultVisibility': 'hidden',
@@ -55,6 +56,8 @@ export interface WorkbenchOptions {
   settings?: Record<string, unknown>;
   /** More .vsix files to install beside ours. */
   extensions?: string[];
+  /** Opens the folder in Restricted Mode. */
+  untrusted?: boolean;
   viewport?: { width: number; height: number };
 }
 
@@ -89,13 +92,14 @@ export class Workbench {
   }
 
   static async start(options: WorkbenchOptions): Promise<Workbench> {
-    const { folder, host, settings, extensions = [] } = options;
+    const { folder, host, settings, untrusted, extensions = [] } = options;
     if (!fs.existsSync(VSIX)) throw new Error(`${VSIX} is missing. Write it with: npm run package`);
     const kind = host === 'web' && { 'remote.extensionKind': { [EXTENSION_ID]: ['web'] } };
     const server = await startServer({
       extensions: [VSIX, ...extensions],
       settings: { ...SETTINGS, ...kind, ...settings },
       keybindings: [{ key: TIDY_KEY, command: 'runCommands', args: { commands: TIDYING } }],
+      untrusted,
     });
     let browser: Browser | undefined;
     try {
