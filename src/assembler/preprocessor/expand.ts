@@ -71,8 +71,7 @@ class Expansion {
     while (stack.length > 0) {
       this.floor = stack.length - 1;
       if (this.expandTop()) changed = true;
-      for (let index = stack.length - 1; index >= this.floor; index--) output.push(stack[index]);
-      stack.length = this.floor;
+      while (stack.length > this.floor) output.push(stack.pop()!);
       this.pass.checkLength(output);
     }
     return changed ? output : this.tokens;
@@ -115,7 +114,8 @@ class Expansion {
       return false;
     }
 
-    stack.length = end;
+    // Far quicker than setting the length.
+    while (stack.length > end) stack.pop();
     this.floor = Math.min(this.floor, end);
     if (++pass.expansionDepth > LIMITS.nesting) pass.refuseNesting();
     macro.isExpanding = !macro.compute;
