@@ -84,7 +84,7 @@ export class Debugger {
       listener.log(`${path} has changed since it was built. The old text runs until you restart.`),
     );
     this.hits = new Hits(system, (line) => listener.log(line));
-    this.hits.muted = observesOnly;
+    this.hits.muting.set(observesOnly);
     this.sites = new Sites(system, this.hits);
     this.filters = new Filters(system, this.hits, this.views);
     this.runner = new Runner(host, system, this.hits, this.filters, listener);
@@ -290,9 +290,9 @@ export class Debugger {
     this.state = { kind: 'reversing' };
     this.isCancelled = false;
     return this.guarded(async () => {
-      this.hits.muted = true;
+      this.hits.muting.set(true);
       const walk = new Backwards(this.system, history, () => this.isCancelled);
-      const cause = await go(history, walk).finally(() => (this.hits.muted = false));
+      const cause = await go(history, walk).finally(() => this.hits.muting.set(false));
       if (this.state.kind === 'ended') return;
       this.sites.forgetPasses();
       const { steps } = this.system.machine;

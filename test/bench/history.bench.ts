@@ -75,13 +75,13 @@ async function debugged(body: string) {
 
 export async function run() {
   printHost();
-  printHeading('Program', 'Line, ms', 'Instr., ms', 'Again, ms', 'Travel, ms', 'History, MiB');
+  printHeading('Program', 'Line, ms', 'Instr., ms', 'Again, ms', 'Break, ms', 'Travel, ms', 'History, MiB');
   let worst = 0;
   for (const [name, body] of Object.entries(PROGRAMS)) {
     const { system, session, time, runTo } = await debugged(body);
     const history = system.history!;
     const stepBack = (byInstruction: boolean) => time(session.stepBack(new Thread(system), byInstruction));
-    const [line, instruction, again, travel]: number[][] = [[], [], [], []];
+    const [line, instruction, again, breaking, travel]: number[][] = [[], [], [], [], []];
     await runTo(BILLION);
     for (let sample = 0; sample < SAMPLES; sample++) {
       await runTo(history.latest + STRIDE);
@@ -89,17 +89,23 @@ export async function run() {
       (byInstruction ? instruction : line).push(await stepBack(byInstruction));
       again.push(await stepBack(false));
     }
+    for (let id = 1; id <= SAMPLES / 2; id++) {
+      await runTo(history.latest + STRIDE);
+      await session.breakpoints.add({ id, kind: 'instruction', address: system.machine.cpu.pc });
+      breaking.push(await stepBack(false));
+      session.breakpoints.remove(id);
+    }
     for (const share of [0.7, 0.1, 0.4]) {
       const { earliest, latest } = history;
       travel.push(await time(session.travel(Math.round(earliest + share * (latest - earliest)))));
     }
-    const slowest = [line, instruction, again, travel].map((times) => Math.max(...times));
+    const slowest = [line, instruction, again, breaking, travel].map((times) => Math.max(...times));
     printRow(name, ...[...slowest, history.bytes / 2 ** 20].map((figure) => figure.toFixed(0)));
     worst = Math.max(worst, ...slowest.slice(0, -1));
     await session.dispose();
   }
   console.log(`
 Each time is the slowest of its samples. Line, Instr.: the first Step Back after a pause. Again: the next one.
-Travel: to a step far in the past. The budget is ${BUDGET} MiB.
+Break: the first, with a breakpoint newly set in the loop. Travel: to a step far in the past. The budget is ${BUDGET} MiB.
 Slowest Step Back: ${worst.toFixed(0)} ms (target 100)`);
 }

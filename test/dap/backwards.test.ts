@@ -1,5 +1,6 @@
 import fs from 'node:fs';
-import { afterEach, describe, expect, it } from 'vitest';
+import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { Breakpoints, Watchpoints } from '../../src/machine/observers';
 import { KEPT_TRANSITIONS } from '../../src/system/transitions';
 import { OWN_KERNEL } from '../machine/own-kernel';
 import { build, closeSessions, debug, type DapClient } from '../support/dap';
@@ -241,6 +242,25 @@ describe('Reverse Continue', () => {
 });
 
 describe('replay', () => {
+  it('does not meet, at each pass, breakpoints that were set after the run', async () => {
+    const loop = 'mov ecx, 5000000 | again: | mov [latest], ecx | dec ecx | jnz again | int3';
+    const client = await ranThrough(program(loop, 'latest: dd 0'));
+    await client.breakAt([{ at: 'dec ecx', condition: 'ecx == 3' }]);
+    await client.watch('latest', { accessType: 'write', condition: 'ecx == 2' });
+    const spies = [vi.spyOn(Breakpoints.prototype, 'meet'), vi.spyOn(Watchpoints.prototype, 'touched')];
+    onTestFinished(() => spies.forEach((spy) => spy.mockRestore()));
+    await client.go('stepBack');
+    const stops = [];
+    for (const command of ['reverseContinue', 'reverseContinue', 'continue'])
+      stops.push([await client.go(command), await client.number('ecx')]);
+    expect(stops).toEqual([
+      ['mov [latest], ecx', 2],
+      ['dec ecx', 3],
+      ['dec ecx', 2],
+    ]);
+    for (const spy of spies) expect(spy.mock.calls.length).toBeLessThan(10_000);
+  });
+
   const ECHO = program(
     `${call(3, 0, 'room', 2)} | ${call(4, 1, 'room', 2)} | ${call(5, 'name', '2101q', '644q')} | ${call(4, 3, 'room', 2)} | int3 | ${EXIT}`,
     'room: dw 0 | name: db "log", 0',

@@ -1,4 +1,5 @@
 import { basename } from '../../host/paths';
+import type { Watchpoint } from '../../machine/hooks';
 import type { Remove } from '../../machine/observers';
 import { integerOf } from '../../objects/bytes';
 import { hex, quoteBytes } from '../../system/format';
@@ -30,18 +31,19 @@ export class DataWatch {
 
   start(hits: Hits, access: 'read' | 'write' | 'any', trigger: Trigger, applies: () => boolean): Remove {
     const { machine } = this.system;
-    return machine.addWatchpoint({
+    const watchpoint: Watchpoint = {
       ...this.place,
       access,
       beforeAccess: () => {
-        if (!hits.muted) this.before = this.read();
+        this.before = this.read();
       },
       hit: (_address, _size, written, instruction) => {
-        if (hits.muted) return false;
         this.latest = { written, instruction };
         return applies() && hits.meet(trigger, true, machine.steps - 1);
       },
-    });
+    };
+    // It slows every access to its page, hit or not.
+    return hits.muting.add(() => machine.addWatchpoint(watchpoint), { liftsAtOnce: true }).remove;
   }
 
   /** Describes the latest access. */

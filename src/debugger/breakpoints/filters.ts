@@ -126,7 +126,7 @@ export class Filters {
 
   /** Whether the user is shown this fault by a stop. */
   stopsAtFault({ vector }: Fault): boolean {
-    return !this.hits.muted && [...this.faultChoosers].some((chooses) => chooses(vector));
+    return !this.hits.muting.isOn && [...this.faultChoosers].some((chooses) => chooses(vector));
   }
 
   private stopAtCalls(items: string[]): Remove {

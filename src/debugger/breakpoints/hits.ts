@@ -3,6 +3,7 @@ import type { System } from '../../system/system';
 import { DebuggerError } from '../errors';
 import { mergeCauses, type StopCause } from '../run/cause';
 import type { HitCount } from './hit-count';
+import { Muting } from './muting';
 
 /** How many hits pass between two looks at the clock. */
 const HITS_PER_LOOK = 64;
@@ -32,8 +33,8 @@ export class Hits {
   resumedAt = -1;
   /** When the slice should end, by `performance.now()`. Slow conditions must not outlast it. */
   deadline = 0;
-  /** Set while the machine only travels, and under `noDebug`. */
-  muted = false;
+  /** On while the machine only travels, and under `noDebug`. */
+  readonly muting = new Muting();
 
   private readonly causes: StopCause[] = [];
   private past?: PastHit[];
@@ -50,7 +51,7 @@ export class Hits {
 
   /** True stops the run. `step` is where a run in reverse should end for it. */
   meet(trigger: Trigger, mayStop = true, step?: number): boolean {
-    if (this.muted) return false;
+    if (this.muting.isOn) return false;
     if (--this.untilLook === 0) this.lookAtClock();
     try {
       if (trigger.condition?.() === false) return false;
@@ -73,7 +74,7 @@ export class Hits {
 
   /** A reason to stop that has no condition. True stops the run. */
   offer(cause: StopCause, step = this.system.machine.steps): boolean {
-    if (this.muted) return false;
+    if (this.muting.isOn) return false;
     if (this.past) this.past.push({ step, effect: cause });
     else this.causes.push(cause);
     return !this.past;
@@ -91,7 +92,7 @@ export class Hits {
   }
 
   /**
-   * Goes back to the latest hit, but no further than `from`. The hits are `muted` before and after.
+   * Goes back to the latest hit, but no further than `from`. The hits are muted before and after.
    * `beginStretch` is called with the machine at the start of each stretch that is replayed.
    */
   async reverse(
@@ -111,13 +112,15 @@ export class Hits {
         else if (logs.length <= MOST_REVERSE_LOGS) logs.push({ step, line: effect });
       }
       if (stops.length > 0) note(stops[0].step, mergeCauses(stops.map(({ effect }) => effect as StopCause)));
-      [this.past, this.muted] = [undefined, true];
+      this.past = undefined;
+      this.muting.set(true);
     };
     const found = await history.searchBack<StopCause>({
       from,
       cancelled,
       watch: (note) => {
-        [this.past, this.muted] = [[], false];
+        this.past = [];
+        this.muting.set(false);
         beginStretch();
         return () => endStretch(note);
       },

@@ -3,6 +3,10 @@ import type { System } from '../../system/system';
 import { Mark } from '../run/mark';
 import { isRepeatUnderWay } from '../run/moves';
 import type { Hits, Trigger } from './hits';
+import type { Liftable } from './muting';
+
+/** Lifting a breakpoint has its page translated again, which pays only where it is passed often. */
+const MUTED_PASSES_TO_LIFT = 500;
 
 /** A breakpoint at one address. */
 export interface Placed {
@@ -15,7 +19,8 @@ interface Site {
   placed: readonly Placed[];
   /** The latest step at which it was met. */
   metAt: number;
-  remove: Remove;
+  mutedPasses: number;
+  breakpoint: Liftable;
 }
 
 /** An instruction that was interrupted before it was done, and will be tried again. */
@@ -48,7 +53,7 @@ export class Sites {
     return () => {
       site.placed = site.placed.filter((other) => other !== placed);
       if (site.placed.length > 0) return;
-      site.remove();
+      site.breakpoint.remove();
       this.sites.delete(address);
     };
   }
@@ -79,14 +84,20 @@ export class Sites {
   }
 
   private create(address: number): Site {
-    const remove = this.system.machine.addBreakpoint({ address, hit: () => this.meet(address, site) });
-    const site: Site = { placed: [], metAt: -1, remove };
+    const attach = (): Remove =>
+      this.system.machine.addBreakpoint({ address, hit: () => this.meet(address, site) });
+    const breakpoint = this.hits.muting.add(attach, { liftsAtOnce: false });
+    const site: Site = { placed: [], metAt: -1, mutedPasses: 0, breakpoint };
     this.sites.set(address, site);
     return site;
   }
 
   private meet(address: number, site: Site): boolean {
     const { hits, retry } = this;
+    if (hits.muting.isOn) {
+      if (++site.mutedPasses % MUTED_PASSES_TO_LIFT === 0) site.breakpoint.lift();
+      return false;
+    }
     const { steps } = this.system.machine;
     const isRetry = retry !== undefined && retry.mark.pc === address && retry.mark.isResumed;
     site.metAt = steps;
