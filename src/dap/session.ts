@@ -1,3 +1,4 @@
+import type { DebugProtocol } from '@vscode/debugprotocol';
 import type { Host } from '../host/host';
 import { launch } from '../system/launch';
 import { launchOptions, readAttributes } from './attributes';
@@ -8,6 +9,7 @@ import { hasEnded, launchFailed, notLaunched, notStopped } from './errors';
 import { problemOf, problemText } from './problems';
 import { ProgramConsole } from './program-console';
 import { Run } from './run';
+import { threadsOf } from './threads';
 
 /** Answers one request, with the body of its response. */
 export type Handler = (session: Session, args: unknown) => unknown;
@@ -20,6 +22,7 @@ export class Session {
   launchArguments?: unknown;
 
   private current?: Run;
+  private lastThreads: DebugProtocol.Thread[] = [];
   private isConfigured = false;
   private isClosed = false;
   private sequels: (() => void)[] = [];
@@ -49,6 +52,14 @@ export class Session {
     const { kind } = this.run.debugger.state;
     if (kind !== 'stopped') throw kind === 'ended' ? hasEnded() : notStopped();
     return this.run;
+  }
+
+  /**
+   * The list outlives its run. If a stopped thread leaves it with no event, VS Code later focuses that thread's
+   * frame in the dead session, and the next session gets no toolbar.
+   */
+  get threads(): DebugProtocol.Thread[] {
+    return this.current ? threadsOf(this.current.system) : this.lastThreads;
   }
 
   isCurrent(run: Run): boolean {
@@ -104,6 +115,7 @@ export class Session {
 
   async endRun(): Promise<void> {
     const run = this.current;
+    this.lastThreads = this.threads;
     this.current = undefined;
     this.breakpoints.detach();
     await run?.dispose();

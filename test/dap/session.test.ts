@@ -86,6 +86,18 @@ describe('the course of a session', () => {
     expect(transcript(client).slice(-2)).toEqual(['terminate done', 'terminated']);
   });
 
+  it.each([
+    ['terminate', {}],
+    ['restart', { arguments: { program: 'absent.asm' } }],
+  ])('drops no thread unannounced when %s ends the session', async (command, args) => {
+    const client = await debug(program('jmp $'));
+    await client.request(command, args).catch(() => undefined);
+    await pause(30);
+    expect(transcript(client).at(-1)).toBe('terminated');
+    expect(client.events('thread')).toEqual([{ reason: 'started', threadId: 1 }]);
+    expect((await client.request('threads')).threads).toMatchObject([{ id: 1 }]);
+  });
+
   it('follows a process into the program that it executes', async () => {
     const folder = temporaryFolder({ 'other.asm': program(`nop | inner: | ${call(1, 6)}`) });
     const { elf } = await buildProgram(testHost, { files: [`${folder}/other.asm`] });

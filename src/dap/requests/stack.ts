@@ -1,11 +1,9 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { filesOf } from '../../debugger/breakpoints/lines';
 import type { StackEntry } from '../../debugger/stack/call-stack';
-import { Thread } from '../../debugger/thread';
+import type { Thread } from '../../debugger/thread';
 import { HostError } from '../../host/host';
-import { basename } from '../../host/paths';
 import type { SourceOrigin } from '../../objects/model';
-import type { Wait } from '../../system/kernel/model';
 import { fields, integer, natural, optional } from '../arguments';
 import { refused } from '../errors';
 import { referenceTo } from '../references';
@@ -15,19 +13,6 @@ import { source } from './breakpoints';
 
 /** A runaway recursion has millions of frames. One request gets this many, and the client may ask on. */
 const MOST_FRAMES = 1000;
-const WAITS: Record<Wait, string> = {
-  input: 'input',
-  child: 'a child',
-  pipeData: 'data in a pipe',
-  pipeRoom: 'room in a pipe',
-};
-
-function threadName({ process, system }: Thread): string {
-  if (!process) return system.guest.kind === 'csd' ? 'kernel' : basename(system.guest.kernel.executable.path);
-  const { name, pid, state, waitsFor } = process;
-  const waiting = state === 'waiting' && waitsFor ? `, waiting for ${WAITS[waitsFor]}` : '';
-  return `${name} (pid ${pid}${state === 'stopped' ? ', stopped' : waiting})`;
-}
 
 /** Reads the files that the lines are in, so that `placeOfLine` knows how they stand. */
 export async function refreshSources(
@@ -79,10 +64,7 @@ function sourceFiles({ runIfAny }: Session): string[] {
 }
 
 export const STACK_REQUESTS: Record<string, Handler> = {
-  threads({ runIfAny }): DebugProtocol.ThreadsResponse['body'] {
-    const threads = runIfAny ? Thread.all(runIfAny.system) : [];
-    return { threads: threads.map((thread) => ({ id: thread.id, name: threadName(thread) })) };
-  },
+  threads: ({ threads }): DebugProtocol.ThreadsResponse['body'] => ({ threads }),
 
   async stackTrace(session, args): Promise<DebugProtocol.StackTraceResponse['body']> {
     const given = fields({ threadId: integer, startFrame: optional(natural), levels: optional(natural) })(
