@@ -9,6 +9,8 @@ const EXTENSION_ID = `${manifest.publisher}.${manifest.name}`;
 const VSIX = path.join(PROJECT, `${manifest.name}-${manifest.version}.vsix`);
 /** How long anything may take. It is spent only by a test that fails. */
 export const PATIENCE_MS = 60_000;
+/** The wait of one attempt, where a step is tried again. */
+const BRIEF = { timeout: 4000 };
 
 const SETTINGS = {
   'telemetry.telemetryLevel': 'off',
@@ -70,6 +72,16 @@ function launchChromium(): Promise<Browser> {
   const executablePath = process.env.CHROMIUM ?? onPath.find((file) => fs.existsSync(file));
   if (!executablePath) throw new Error('chromium is not installed. Install it, or name it in CHROMIUM.');
   return chromium.launch({ executablePath, args: CHROMIUM_FLAGS });
+}
+
+async function retried(attempt: () => Promise<void>): Promise<void> {
+  for (const deadline = Date.now() + PATIENCE_MS; ;) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+    }
+  }
 }
 
 /** The text of each element, with the no-break spaces of editors and terminals made plain. */
@@ -171,10 +183,13 @@ export class Workbench {
 
   /** Removes every breakpoint, terminal, editor and message. No editor may hold unsaved text. */
   async tidy(): Promise<void> {
-    await this.page.locator('.statusbar').focus();
-    await this.page.keyboard.press(TIDY_KEY);
-    await this.page.locator('.editor-group-container.empty').waitFor();
-    await this.page.locator('.part.panel').waitFor({ state: 'hidden' });
+    // A view that takes the focus can swallow the key, and pressing it again does no harm.
+    await retried(async () => {
+      await this.page.locator('.statusbar').focus(BRIEF);
+      await this.page.keyboard.press(TIDY_KEY);
+      await this.page.locator('.editor-group-container.empty').waitFor(BRIEF);
+      await this.page.locator('.part.panel').waitFor({ ...BRIEF, state: 'hidden' });
+    });
   }
 
   async setTheme(label: string): Promise<void> {
@@ -245,19 +260,13 @@ export class Workbench {
   /** The list is not refreshed when an entry appears later, and a view that takes the focus closes it. */
   private async pick(text: string, label: string): Promise<void> {
     const input = this.page.locator('.quick-input-box input');
-    const brief = { timeout: 4000 };
-    for (const deadline = Date.now() + PATIENCE_MS; ;) {
-      try {
-        if (!(await input.isVisible())) await this.page.locator('.command-center-center').click(brief);
-        await input.fill('?', brief);
-        await input.fill(text, brief);
-        // The click alone must never be repeated: it may have run the command before it timed out.
-        await this.quickPickRow(label).waitFor(brief);
-        break;
-      } catch (error) {
-        if (Date.now() > deadline) throw error;
-      }
-    }
+    await retried(async () => {
+      if (!(await input.isVisible())) await this.page.locator('.command-center-center').click(BRIEF);
+      await input.fill('?', BRIEF);
+      await input.fill(text, BRIEF);
+      await this.quickPickRow(label).waitFor(BRIEF);
+    });
+    // The click alone must never be repeated: it may have run the command before it timed out.
     await this.quickPickRow(label).click();
   }
 }
